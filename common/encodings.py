@@ -1,6 +1,9 @@
-"""Text as Polish offices save it."""
+"""Text as Polish offices save it: UTF-8, UTF-16, cp1250 or ISO-8859-2."""
 
 import codecs
+import io
+from collections.abc import Iterator
+from typing import IO
 
 from common.text import Refusal, text
 
@@ -8,31 +11,47 @@ _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (code
 # The two legacy code pages agree on the other Polish letters.
 _CP1250_ONLY = "ąĄśŚźŹ„”–".encode("cp1250")
 _ISO_ONLY = "ąĄśŚźŹ".encode("iso-8859-2")
+_IN_UTF8 = [letter.encode() for letter in "ąęłóśżń"]
+UNREADABLE = text("The file is not text in UTF-8, UTF-16, Windows-1250 or ISO-8859-2.")
 
 
 def decode(data: bytes) -> str:
-    """Reads UTF-8, UTF-16, cp1250 or ISO-8859-2."""
     try:
-        return data.decode(_encoding(data))
+        return data.decode(detect(io.BytesIO(data)))
     except UnicodeError:
-        raise Refusal(text("The file is not text in UTF-8, UTF-16, Windows-1250 or ISO-8859-2.")) from None
+        raise Refusal(UNREADABLE) from None
 
 
-def _encoding(data: bytes) -> str:
+def detect(file: IO[bytes]) -> str:
+    file.seek(0)
+    head = file.read(200)
     for mark, name in _MARKS:
-        if data.startswith(mark):
+        if head.startswith(mark):
             return name
-    head = data[:200]
     for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[0::2])):
         if high_bytes.count(0) > len(head) // 3:
             return name
-    if data.isascii():
-        return "ascii"
+    decoder = codecs.getincrementaldecoder("utf-8")()
     try:
-        data.decode("utf-8")
+        for chunk in _chunks(file):
+            decoder.decode(chunk)
+        decoder.decode(b"", final=True)
     except UnicodeError:
-        if any(letter.encode() in data for letter in "ąęłóśżń"):
-            raise  # UTF-8 with damage: a legacy code page would garble every name in silence.
-        windows, iso = (sum(map(data.count, letters)) for letters in (_CP1250_ONLY, _ISO_ONLY))
-        return "iso-8859-2" if iso > windows else "cp1250"
+        return _legacy(file)
     return "utf-8"
+
+
+def _legacy(file: IO[bytes]) -> str:
+    windows = iso = 0
+    for chunk in _chunks(file):
+        if any(letter in chunk for letter in _IN_UTF8):
+            # UTF-8 with damage: a legacy code page would garble every name in silence.
+            raise Refusal(UNREADABLE)
+        windows += sum(map(chunk.count, _CP1250_ONLY))
+        iso += sum(map(chunk.count, _ISO_ONLY))
+    return "iso-8859-2" if iso > windows else "cp1250"
+
+
+def _chunks(file: IO[bytes]) -> Iterator[bytes]:
+    file.seek(0)
+    return iter(lambda: file.read(1 << 20), b"")

@@ -1,0 +1,137 @@
+"""What rating returns: lines that can be checked on a calculator, each with its working."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from common.findings import Finding
+from common.numbers import Exact, money, price, trimmed
+from common.periods import Period
+from common.text import Text, text
+
+T = TypeVar("T")
+
+# In the order in which they are printed.
+CHARGES = {
+    "energy": text("Energy sold"),
+    "sale_fixed": text("Fixed sales charge"),
+    "network_fixed": text("Fixed network charge"),
+    "reduction_surcharge": text("Surcharge for reduced power"),
+    "network_variable": text("Variable network charge"),
+    "quality": text("Quality charge"),
+    "transitional": text("Transitional fee"),
+    "subscription": text("Subscription"),
+    "oze": text("OZE fee"),
+    "cogeneration": text("Cogeneration fee"),
+    "capacity": text("Capacity fee"),
+    "direct_line": text("Direct line charge"),
+    "overrun": text("Overrun of contracted power"),
+    "reactive_inductive": text("Excess inductive reactive energy"),
+    "reactive_capacitive": text("Capacitive reactive energy"),
+}
+_KILO = {"kWh": 1, "MWh": 1000, "kW/month": 1, "MW/month": 1000, "month": 1}
+
+
+@dataclass(frozen=True, slots=True)
+class Price:
+    value: Decimal
+    per: str
+    origin: tuple[Text, ...] = ()
+
+    @property
+    def key(self) -> tuple[Decimal, str]:
+        return self.value, self.per
+
+    def times(self, factor: Exact, why: Text) -> "Price":
+        return replace(self, value=price(Fraction(self.value) * Fraction(factor)), origin=(*self.origin, why))
+
+    def plus(self, other: "Price") -> "Price":
+        added = Fraction(other.value) * _KILO[self.per] / _KILO[other.per]
+        return replace(self, value=price(Fraction(self.value) + added), origin=self.origin + other.origin)
+
+    def quantity(self, kilo_units: Exact) -> Decimal:
+        """kWh, kvarh or kW in the unit that this price is for."""
+        return trimmed(Fraction(kilo_units) / _KILO[self.per])
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Line:
+    charge: str
+    days: Period
+    quantity: Decimal
+    unit: str
+    price: Price
+    formula: Text
+    inputs: tuple[Text, ...] = ()
+    clause: str = ""
+    zone: str | None = None
+    detail: Text | None = None
+    # Figures behind the line, for tables and charts: the hours of an overrun, the days of a class.
+    evidence: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def net(self) -> Decimal:
+        return money(Fraction(self.quantity) * Fraction(self.price.value))
+
+    def dump(self) -> dict[str, Any]:
+        return {
+            "charge": self.charge,
+            "zone": self.zone,
+            "detail": self.detail.dump() if self.detail else None,
+            "from": self.days.start.isoformat(),
+            "to": self.days.last.isoformat(),
+            "quantity": f"{self.quantity:f}",
+            "unit": self.unit,
+            "unit_price": f"{self.price.value:f}",
+            "net": f"{self.net:f}",
+            "clause": self.clause,
+            "formula": self.formula.dump(),
+            "inputs": [each.dump() for each in self.inputs],
+            "origin": [each.dump() for each in self.price.origin],
+            "evidence": self.evidence,
+        }
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rating:
+    period: Period
+    lines: tuple[Line, ...]
+    vat_rate: Decimal
+    vat_rounding: str
+    kwh: int
+    # The tariff, group and power of each run of days.
+    terms: tuple[Text, ...]
+    # For the invoice: the readings used, how use was split or estimated, and twelve months of use.
+    readings: tuple[dict[str, Any], ...]
+    notes: tuple[Text, ...]
+    history: tuple[tuple[date, int | None], ...]
+    warnings: tuple[Finding, ...]
+    # The stored rates and national figures that the amounts rest on.
+    rate_rows: frozenset[int]
+    figure_rows: frozenset[int]
+
+
+def grouped(items: Iterable[tuple[Any, T]]) -> list[list[T]]:
+    """Items with equal keys together, in order of first appearance."""
+    groups: dict[Any, list[T]] = {}
+    for key, item in items:
+        groups.setdefault(key, []).append(item)
+    return list(groups.values())
+
+
+def reach(parts: Iterable[Period]) -> Period:
+    ordered = sorted(parts)
+    return Period(ordered[0].start, ordered[-1].stop)
+
+
+def shared_price(prices: Sequence[Price]) -> Price:
+    """One price for days that share a line, with the origin of each."""
+    if len(prices) == 1:
+        return prices[0]
+    origins: list[Text] = []
+    for each in prices:
+        origins += [origin for origin in each.origin if origin not in origins]
+    return replace(prices[0], origin=tuple(origins))

@@ -1,0 +1,218 @@
+"""Power taken beyond the contracted power."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from billing.rating import fine
+from billing.rating.case import Case
+from billing.rating.fine import FINE
+from billing.rating.inputs import Supply
+from billing.rating.lines import Line, Price, grouped, reach, shared_price
+from billing.rating.segments import Segment
+from billing.rating.sources import profile_gap
+from common.calendar import first_hour, hours, official_time
+from common.findings import Parked
+from common.numbers import rounded, trimmed, whole
+from common.periods import DAY, Period
+from common.text import Text, joined, text
+from customers.metering import series
+from customers.metering.series import Slots
+
+_SHOWN_HOURS = 50
+
+
+@dataclass(frozen=True, slots=True)
+class Excess:
+    segment: Segment
+    kw: Fraction
+    times: Decimal = Decimal(1)
+    hour: int | None = None
+    working: Text | None = None
+
+
+def overrun(case: Case) -> Iterator[Line]:
+    checked = [segment for segment in case.segments if segment.checks_overrun]
+    if not checked or _billed_elsewhere(case):
+        return
+    if all(case.sources.from_profile("active_import", segment.days) for segment in checked):
+        excesses = _largest(case, checked)
+    else:
+        excesses = _from_maxima(case, checked)
+    prices = {segment: _price(case, segment) for segment in dict.fromkeys(excess.segment for excess in excesses)}
+    priced = [(excess, price) for excess in excesses if (price := prices[excess.segment])]
+    for group in grouped((price.key, (excess, price)) for excess, price in priced):
+        yield _line(case, [excess for excess, _ in group], shared_price([price for _, price in group]))
+
+
+def _billed_elsewhere(case: Case) -> bool:
+    """Points behind one summing meter are charged once, at the one with the lowest PPE."""
+    others = [other.ppe for other in case.supply.summed if other.days & case.period]
+    if others and min(others) < case.supply.ppe:
+        case.journal.note(text("Power is checked together with point {ppe}, and charged there.", ppe=min(others)))
+        return True
+    return False
+
+
+def _price(case: Case, segment: Segment) -> Price | None:
+    price, rules = case.prices.rate(segment, "network_fixed"), segment.tariff.rules
+    if price is None or price.per == "month":
+        reason = text("Contracted power was exceeded, but the group has no rate per kW to charge for it.")
+        case.journal.warn("overrun_without_rate", reason)
+        return None
+    if rules.overrun_rate_times != 1:
+        price = price.times(rules.overrun_rate_times, text("An overrun pays that × {x}.", x=rules.overrun_rate_times))
+    if rules.overrun_prorated and (months := rounded(case.period.months(), rules.month_digits)) < 1:
+        price = price.times(months, text("A period under a month pays that × {x}.", x=months))
+    return price
+
+
+def _contracted(supply: Supply, days: Period) -> Slots:
+    limit = np.zeros(len(hours(days)), dtype=np.int64)
+    for part, terms in supply.eras(days & supply.days):
+        offset = first_hour(part.start) - first_hour(days.start)
+        limit[offset : offset + len(hours(part))] = whole(terms.kw(part.start), FINE)
+    return limit
+
+
+def _hourly_excess(case: Case, segment: Segment, others: tuple[Supply, ...], days: Period) -> Slots:
+    """Each hour's highest mean power less the contracted power, for this point together with `others`."""
+    power = fine.scaled(
+        series.power(case.supply.profile.slots("active_import", days)), case.energy.loss_factor(segment)
+    )
+    limit: Slots | int = whole(segment.kw, FINE)
+    for other in others:
+        power = power + fine.of_other_point(other, days, series.power)
+        limit = limit + _contracted(other, days)
+    return np.maximum(np.maximum(power[0::4], power[1::4]), np.maximum(power[2::4], power[3::4])) - limit
+
+
+def _excuse(case: Case, segment: Segment, excess: Slots) -> None:
+    """Hours that the operator caused count for nothing, or only for what exceeds the customer's joint power."""
+    supply, own_hours = case.supply, hours(segment.days)
+    joint = segment.tariff.rules.overrun_joint and any(other.days & segment.days for other in supply.siblings)
+    for excused in (excused for point in (supply, *supply.summed) for excused in point.excused):
+        inside = [hour for hour in excused.hours if hour in own_hours]
+        for hour in inside:
+            left = 0
+            if joint and excess[hour - own_hours.start] > 0:
+                day = official_time(hour).date()
+                together = _hourly_excess(case, segment, supply.siblings, Period(day, day + DAY))
+                left = int(together[hour - first_hour(day)])
+            excess[hour - own_hours.start] = min(excess[hour - own_hours.start], left)
+        if inside:
+            case.journal.note(
+                text(
+                    "Hours of overrun caused by the operator from {day}: {count} ({reason}).",
+                    day=official_time(inside[0]).date(),
+                    count=len(inside),
+                    reason=excused.reason,
+                )
+            )
+
+
+def _largest(case: Case, checked: list[Segment]) -> list[Excess]:
+    found = []
+    for segment in checked:
+        excess = _hourly_excess(case, segment, case.supply.summed, segment.days)
+        _excuse(case, segment, excess)
+        over = np.flatnonzero(excess > 0)
+        over = over[np.argsort(-excess[over], kind="stable")][: segment.tariff.rules.overrun_hours or None]
+        start = first_hour(segment.days.start)
+        found += [Excess(segment, Fraction(int(excess[n]), FINE), hour=start + n) for n in over.tolist()]
+    return [
+        excess
+        for window in grouped((_window(excess.segment), excess) for excess in found)
+        for excess in sorted(window, key=lambda each: -each.kw)[: window[-1].segment.tariff.rules.overrun_hours or None]
+    ]
+
+
+def _window(segment: Segment) -> tuple[int, int] | None:
+    """What is judged together: a calendar month, or the whole period."""
+    return (segment.days.start.year, segment.days.start.month) if segment.tariff.rules.overrun_span == "month" else None
+
+
+def _from_maxima(case: Case, checked: list[Segment]) -> list[Excess]:
+    registers = case.supply.registers
+    days = reach(segment.days for segment in checked)
+    maxima = registers.maxima(days)
+    read = [each.day for each in registers.readings if each.register == "active_import" and each.day in days]
+    if not maxima or (read and maxima[-1].day < read[-1]):
+        if case.supply.profile.touches("active_import", days):
+            raise profile_gap(case.supply, "active_import", case.period)
+        reason = text(
+            "Contracted power is checked, but there is no profile and no reading of the maximum power on {day}.",
+            day=read[-1] if read else days.last,
+        )
+        raise Parked("max_demand_missing", reason)
+    found, since = [], days.start
+    for same_day in grouped((reading.day, reading) for reading in maxima):
+        day = same_day[0].day
+        # The maximum may have come on any day since the last one was read, so the highest power counts.
+        spanned = [segment for segment in checked if segment.days & Period.through(since, day)]
+        since = day + DAY
+        if not spanned:
+            continue
+        segment = max(reversed(spanned), key=lambda each: each.kw)
+        if len({each.kw for each in spanned}) > 1:
+            reason = text("The contracted power changed between readings of the maximum; the higher one is used.")
+            case.journal.warn("maximum_spans_change", reason)
+        reading = max(same_day, key=lambda each: each.value * each.meter.multiplier)
+        peak = Fraction(reading.value * reading.meter.multiplier) * case.energy.loss_factor(segment)
+        limit = segment.kw + sum(other.terms_on(day).kw(day) for other in case.supply.summed if day in other.days)
+        working = text(
+            "Maximum read on {day}: {peak} kW, against {limit} kW contracted.", day=day, peak=trimmed(peak), limit=limit
+        )
+        if peak > limit:
+            found.append(
+                Excess(segment, peak - Fraction(limit), segment.tariff.rules.overrun_maximum_times, None, working)
+            )
+    if found and any(hour in hours(days) for excused in case.supply.excused for hour in excused.hours):
+        reason = text("Hours of overrun are excused, but without a profile it is not known when the maximum came.")
+        raise Parked("profile_missing", reason)
+    # A maximum is charged once in a billing period.
+    return [max(found, key=lambda excess: excess.kw)] if found else []
+
+
+def _line(case: Case, excesses: list[Excess], price: Price) -> Line:
+    first = excesses[0]
+    if first.working:
+        formula = text("{times} × (maximum power − contracted power) × fixed network rate", times=first.times)
+        inputs = [first.working]
+        evidence = {}
+    else:
+        count = first.segment.tariff.rules.overrun_hours
+        if count:
+            formula = text("sum of the {count} largest hourly excesses × fixed network rate", count=count)
+        else:
+            formula = text("sum of all hourly excesses × fixed network rate")
+        largest = sorted(excesses, key=lambda excess: -excess.kw)[:_SHOWN_HOURS]
+        inputs = [
+            text("Contracted power: {kw} kW.", kw=joined(dict.fromkeys(each.segment.kw for each in excesses), " / ")),
+            text(
+                "Hours counted: {count}; the largest excess: {kw} kW.", count=len(excesses), kw=trimmed(largest[0].kw)
+            ),
+        ]
+        evidence = {
+            "hours": [
+                [official_time(each.hour or 0).isoformat(timespec="minutes"), f"{trimmed(each.kw):f}"]
+                for each in largest
+            ]
+        }
+    if case.supply.summed:
+        points = joined(other.ppe for other in case.supply.summed)
+        inputs.append(text("Power and contracted power are summed with: {points}.", points=points))
+    return Line(
+        charge="overrun",
+        days=reach(excess.segment.days for excess in excesses),
+        quantity=price.quantity(sum(excess.kw * Fraction(excess.times) for excess in excesses)),
+        unit=price.per.removesuffix("/month"),
+        price=price,
+        formula=formula,
+        inputs=tuple(inputs),
+        clause=first.segment.clause("overrun"),
+        evidence=evidence,
+    )

@@ -1,0 +1,189 @@
+"""Exact metered quantities, from the profile where it covers the period and from registers otherwise."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from billing.rating.inputs import Supply
+from billing.rating.journal import Journal
+from billing.rating.zones import Zoning
+from common.findings import Parked
+from common.numbers import rounded, trimmed
+from common.periods import Period
+from common.text import joined, text
+from customers.metering import series
+from customers.metering.channels import REGISTERS, unit_of
+from customers.metering.registers import TOTAL, Span, register_name
+from customers.metering.series import SCALE, Slots
+from tariffs.spec import ALL_DAY
+
+# Not a stored channel: each hour's import less export, if positive.
+BALANCED = "balanced"
+TOLERANCE = Fraction(1, 100)
+
+
+def require_profile(supply: Supply, channel: str, days: Period) -> Slots:
+    if not supply.profile.covers(channel, days):
+        raise profile_gap(supply, channel, days)
+    return supply.profile.slots(channel, days)
+
+
+def profile_gap(supply: Supply, channel: str, days: Period) -> Parked:
+    if not supply.profile.touches(channel, days):
+        reason = text(
+            "Point {ppe} needs a profile of “{channel}” from {first} to {last}, and has none.",
+            ppe=supply.ppe,
+            channel=REGISTERS[channel],
+            first=days.start,
+            last=days.last,
+        )
+        return Parked("profile_missing", reason)
+    since, count = supply.profile.first_gap(channel, days)
+    reason = text(
+        "The profile of “{channel}” at point {ppe} lacks {count} quarter-hour(s), the first on {day} at {time}.",
+        channel=REGISTERS[channel],
+        ppe=supply.ppe,
+        count=count,
+        day=since.date(),
+        time=f"{since:%H:%M}",
+    )
+    return Parked("profile_gap", reason)
+
+
+def split_hours(hourly: Slots, days: Period, zoning: Zoning | None) -> dict[str, Fraction]:
+    if zoning is None:
+        return {ALL_DAY: Fraction(int(hourly.sum()), SCALE)}
+    index = zoning.index(days)
+    return {zone: Fraction(int(hourly[index == n].sum()), SCALE) for n, zone in enumerate(zoning.schedule.names)}
+
+
+class Sources:
+    def __init__(self, supply: Supply, period: Period, journal: Journal) -> None:
+        self._supply, self._period, self._journal = supply, period, journal
+        self._covered: dict[str, bool] = {}
+        self._hourly: dict[tuple[str, Period], Slots] = {}
+        self._spans: dict[tuple[str, str, str], dict[Period, Span]] = {}
+
+    def exists(self, channel: str, days: Period) -> bool:
+        return self._supply.profile.touches(channel, days) or self._supply.registers.has(channel, days)
+
+    def from_profile(self, channel: str, days: Period) -> bool:
+        if channel == BALANCED:
+            return True
+        if channel not in self._covered:
+            self._covered[channel] = self._supply.profile.covers(channel, self._period)
+            if self._covered[channel]:
+                self._compare(channel)
+        # A channel that is needed for part of the period only.
+        return self._covered[channel] or (
+            not self._supply.registers.has(channel, self._period) and self._supply.profile.covers(channel, days)
+        )
+
+    def hourly(self, channel: str, days: Period) -> Slots:
+        if (channel, days) not in self._hourly:
+            if channel == BALANCED:
+                values = np.maximum(self.hourly("active_import", days) - self.hourly("active_export", days), 0)
+            else:
+                values = series.hourly(require_profile(self._supply, channel, days))
+            self._hourly[channel, days] = values
+        return self._hourly[channel, days]
+
+    def total(self, channel: str, days: Period) -> Fraction:
+        return self.by_zone(channel, days, None)[ALL_DAY]
+
+    def by_zone(self, channel: str, days: Period, zoning: Zoning | None) -> dict[str, Fraction]:
+        if self.from_profile(channel, days):
+            if channel == "active_import":
+                self._journal.note(text("Use is the sum of the meter's load profile."))
+            return split_hours(self.hourly(channel, days), days, zoning)
+        partial = self._supply.profile.touches(channel, self._period)
+        try:
+            if zoning is None:
+                use = {ALL_DAY: self._read(channel, days, TOTAL)}
+            else:
+                use = {zone: self._read(channel, days, zone) for zone in zoning.schedule.names}
+                self._check_zones_add_up(channel, days, use)
+        except Parked as parked:
+            if partial and parked.finding.code != "reading_drop":
+                raise profile_gap(self._supply, channel, self._period) from None
+            raise
+        if partial:
+            gap = profile_gap(self._supply, channel, self._period).finding.reason
+            self._journal.warn("profile_incomplete", text("{gap} The readings are used instead.", gap=gap))
+        return use
+
+    def _read(self, register: str, days: Period, zone: str) -> Fraction:
+        spans = self._supply.registers.spans(register, days, zone)
+        for span in spans:
+            key = (register, span.opening.meter.serial, span.opening.zone)
+            self._spans.setdefault(key, {})[span.days] = span
+            if (span.days & days) != span.days and register == "active_import":
+                self._journal.note(text("Use between two readings is split in proportion to the days."))
+            if span.closing.method == "estimated":
+                remark = text("The reading of {day} is estimated. {how}", day=span.closing.day, how=span.closing.note)
+                self._journal.note(remark)
+                self._journal.warn("reading_estimated", remark)
+        return sum((span.within(days) for span in spans), Fraction())
+
+    def _check_zones_add_up(self, register: str, days: Period, use: dict[str, Fraction]) -> None:
+        """Energy counted in a zone that the schedule lacks would go unbilled."""
+        registers = self._supply.registers
+        strangers = sorted(registers.zones(register, days) - {TOTAL, *use})
+        if strangers and abs(registers.known_use(register, days)[0] - sum(use.values())) >= 1:
+            billed = sum(use.values())
+            try:
+                if abs(sum(registers.use(register, days, zone) for zone in strangers) - billed) <= 1 + billed / 100:
+                    return  # The same energy, counted once more by another schedule.
+            except Parked:
+                pass
+            reason = text(
+                "The meter counts zones that the tariff group lacks: {zones}.",
+                zones=joined(register_name(register, zone) for zone in strangers),
+            )
+            raise Parked("zone_unknown", reason)
+
+    def _compare(self, channel: str) -> None:
+        if not self._supply.registers.has(channel, self._period):
+            return
+        try:
+            read = self._supply.registers.use(channel, self._period)
+        except Parked:
+            return
+        summed = series.kwh(self._supply.profile.slots(channel, self._period))
+        if abs(read - summed) > max(read, summed) * TOLERANCE:
+            reason = text(
+                "{channel}: the profile gives {profile} and the readings {readings}. The profile is billed.",
+                channel=REGISTERS[channel],
+                profile=rounded(summed, 0),
+                readings=rounded(read, 0),
+            )
+            self._journal.warn("profile_differs", reason)
+
+    def shown(self) -> list[dict[str, Any]]:
+        """The readings and profiles that were used, as the invoice lists them."""
+        rows: list[dict[str, Any]] = []
+        for (register, meter, zone), by_days in self._spans.items():
+            spans = [by_days[days] for days in sorted(by_days)]
+            opening, closing = spans[0].opening, spans[-1].closing
+            rows.append(
+                {
+                    "meter": meter,
+                    "register": register,
+                    "zone": zone,
+                    "opening_on": opening.day.isoformat(),
+                    "opening": f"{opening.value:f}",
+                    "closing_on": closing.day.isoformat(),
+                    "closing": f"{closing.value:f}",
+                    "multiplier": f"{opening.meter.multiplier:f}",
+                    "use": f"{trimmed(sum(span.use or 0 for span in spans), 3):f}",
+                    "unit": unit_of(register),
+                    "method": closing.method,
+                }
+            )
+        for channel in REGISTERS:
+            if self._covered.get(channel):
+                use = trimmed(series.kwh(self._supply.profile.slots(channel, self._period)), 3)
+                rows.append({"register": channel, "use": f"{use:f}", "unit": unit_of(channel), "method": "profile"})
+        order = list(REGISTERS)
+        return sorted(rows, key=lambda row: (order.index(row["register"]), row.get("opening_on", "")))

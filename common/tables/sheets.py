@@ -1,0 +1,143 @@
+"""A file as rows of text, whatever it was saved as. The content decides, never the file's name."""
+
+import csv
+import io
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+from common import encodings
+from common.text import Refusal, text
+
+Rows: TypeAlias = Iterator[tuple[int, list[str]]]
+
+MAX_TEXT_BYTES = 1000 * 10**6
+# A workbook is read into memory whole, so its limits are lower.
+MAX_WORKBOOK_BYTES = 30 * 10**6
+MAX_WORKBOOK_UNPACKED_BYTES = 300 * 10**6
+MAX_CELLS = 20 * 10**6
+MAX_COLUMNS = 200
+MAX_LINE = 100_000
+SEPARATORS = ";,\t|"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class TextSheet:
+    path: Path
+    encoding: str
+    separator: str
+
+    def open(self) -> IO[str]:
+        """Every kind of line end reads as a newline."""
+        return self.path.open(encoding=self.encoding)
+
+    def rows(self) -> Rows:
+        with self.open() as file:
+            yield from split(lines(file), self.separator)
+
+
+@dataclass(frozen=True)
+class WorkbookSheet:
+    name: str
+    cells: Sequence[Sequence[Any]]
+
+    def rows(self) -> Rows:
+        return ((number, [_written(cell) for cell in row]) for number, row in enumerate(self.cells, 1))
+
+
+Sheet: TypeAlias = TextSheet | WorkbookSheet
+
+
+def too_large(limit: int) -> Refusal:
+    return Refusal(text("The file is larger than {megabytes} MB.", megabytes=limit // 10**6))
+
+
+def lines(file: IO[str]) -> Iterator[str]:
+    try:
+        while line := file.readline(MAX_LINE):
+            if len(line) == MAX_LINE:
+                raise Refusal(text("A line is longer than {most} characters, so this is not a table.", most=MAX_LINE))
+            yield line.replace("\x00", "")
+    except UnicodeError:
+        raise Refusal(encodings.UNREADABLE) from None
+
+
+def split(source: Iterator[str], separator: str, first: int = 1) -> Rows:
+    """Each row with the number of the line on which it starts."""
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
+    number = first
+    try:
+        for row in reader:
+            if len(row) > MAX_COLUMNS and any(row[MAX_COLUMNS:]):
+                raise Refusal(text("Row {row} has more than {most} columns.", row=str(number), most=MAX_COLUMNS))
+            if reader.line_num + first - number > 10:
+                raise csv.Error
+            yield number, row
+            number = reader.line_num + first
+    except csv.Error:
+        raise Refusal(text("Row {row} opens a quotation mark that is not closed.", row=str(number))) from None
+
+
+def is_workbook(path: Path) -> bool:
+    with path.open("rb") as file:
+        head = file.read(4)
+    if head != b"PK\x03\x04":
+        return head == _OLD_EXCEL
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return not {"[Content_Types].xml", "content.xml", "xl/workbook.xml"}.isdisjoint(archive.namelist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        return True
+
+
+def readings_of(path: Path) -> list[Sheet]:
+    """Each way to read a file: a workbook's sheets, or the text with each usual separator."""
+    size = path.stat().st_size
+    if not size:
+        raise Refusal(text("The file is empty."))
+    if is_workbook(path):
+        return list(_workbook(path))
+    if size > MAX_TEXT_BYTES:
+        raise too_large(MAX_TEXT_BYTES)
+    with path.open("rb") as file:
+        encoding = encodings.detect(file)
+    return [TextSheet(path, encoding, separator) for separator in SEPARATORS]
+
+
+def _workbook(path: Path) -> Iterator[WorkbookSheet]:
+    from python_calamine import CalamineWorkbook
+
+    if path.stat().st_size > MAX_WORKBOOK_BYTES:
+        raise too_large(MAX_WORKBOOK_BYTES)
+    try:
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_UNPACKED_BYTES:
+                    raise too_large(MAX_WORKBOOK_UNPACKED_BYTES)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
+        for name in book.sheet_names:
+            sheet = book.get_sheet_by_name(name)
+            if sheet.total_width > MAX_COLUMNS or sheet.total_height * sheet.total_width > MAX_CELLS:
+                raise Refusal(text("Sheet “{name}” has more than {most} columns.", name=name, most=MAX_COLUMNS))
+            yield WorkbookSheet(name, sheet.to_python(skip_empty_area=False))
+    except (Refusal, KeyboardInterrupt, GeneratorExit):
+        raise
+    except BaseException:  # The reader's own crashes are not `Exception`s.
+        raise Refusal(text("The workbook is damaged or protected by a password.")) from None
+
+
+def _written(cell: Any) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, float | int):
+        # Spreadsheets keep 15 digits. A longer code comes out with an exponent, and is refused as a code.
+        return f"{cell:.15g}".upper()
+    if isinstance(cell, datetime):
+        return (cell + timedelta(milliseconds=500)).isoformat(sep=" ", timespec="seconds")
+    if isinstance(cell, timedelta):
+        return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
+    return cell.isoformat() if isinstance(cell, date | time) else str(cell)

@@ -1,0 +1,36 @@
+"""Rows that are superseded and never overwritten, so that any past state can be seen and rated again."""
+
+from typing import Self
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+CURRENT = models.Q(superseded_at=None)
+
+
+class Versions(models.QuerySet):
+    def current(self) -> Self:
+        return self.filter(CURRENT)
+
+    def supersede(self, **marks: object) -> int:
+        return self.current().update(superseded_at=timezone.now(), **marks)
+
+
+class Versioned(models.Model):
+    recorded_at = models.DateTimeField(_("recorded"), default=timezone.now, editable=False)
+    recorded_by = models.CharField(_("recorded by"), max_length=150, blank=True, editable=False)
+    superseded_at = models.DateTimeField(_("superseded"), null=True, editable=False)
+
+    objects = Versions.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def save_as_successor(self, user: str) -> None:
+        """Saves an edited instance as a new row, and leaves the stored one in the history. Needs a transaction."""
+        if self.pk:
+            type(self)._default_manager.filter(CURRENT, pk=self.pk).update(superseded_at=timezone.now())
+        self.pk, self._state.adding = None, True
+        self.recorded_at, self.recorded_by, self.superseded_at = timezone.now(), user, None
+        self.save()

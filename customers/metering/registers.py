@@ -1,0 +1,233 @@
+"""From register readings to the use of any run of days. A reading dated D is the state at the end of D."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+
+from common.findings import Parked
+from common.periods import DAY, Period
+from common.text import Text, joined, text
+from customers.metering.channels import REGISTERS, zone_name
+
+TOTAL = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Meter:
+    serial: str
+    multiplier: Decimal = Decimal(1)
+    digits: int | None = None
+    removed_on: date | None = None
+    reserve: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    meter: Meter
+    register: str
+    zone: str
+    day: date
+    value: Decimal
+    method: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """The days between two readings of one register. `use` is None after a drop that is no rollover."""
+
+    days: Period
+    opening: Reading
+    closing: Reading
+    use: Decimal | None
+
+    def within(self, period: Period) -> Fraction:
+        if self.use is None:
+            raise Parked("reading_drop", self.drop())
+        shared = (self.days & period).days
+        return Fraction(self.use) if shared == self.days.days else Fraction(self.use) * shared / self.days.days
+
+    def drop(self) -> Text:
+        return text(
+            "Meter {meter}, {register}: the reading falls from {before} on {first} to {after} on {last}. "
+            "Mend the reading, or enter the exchange of the meter.",
+            meter=self.opening.meter.serial,
+            register=register_name(self.opening.register, self.opening.zone),
+            before=self.opening.value,
+            first=self.opening.day,
+            after=self.closing.value,
+            last=self.closing.day,
+        )
+
+
+def register_name(register: str, zone: str) -> Text:
+    return joined([REGISTERS[register], zone_name(zone)], " – ") if zone else REGISTERS[register]
+
+
+def advance(meter: Meter, before: Decimal, after: Decimal) -> Decimal | None:
+    """How far a register moved. A drop from the top tenth of its range into the bottom tenth is a rollover."""
+    if after >= before:
+        return after - before
+    if meter.digits:
+        capacity = 10**meter.digits
+        if capacity * 9 <= before * 10 < capacity * 10 and after * 10 < capacity:
+            return after + capacity - before
+    return None
+
+
+class Registers:
+    """All readings of one delivery point."""
+
+    def __init__(self, readings: Iterable[Reading] = (), contract_starts: Collection[date] = ()) -> None:
+        self.readings = sorted(readings, key=lambda reading: (reading.day, reading.meter.serial))
+        first = self.readings[0].day if self.readings else None
+        # A point's very first reading, taken on a contract's first day, is the state at the start of that day.
+        self._opening_day = first if first in contract_starts else None
+        series: dict[tuple[str, Meter, str], list[Reading]] = defaultdict(list)
+        for reading in self.readings:
+            series[reading.register, reading.meter, reading.zone].append(reading)
+        self._meters: dict[str, dict[Meter, dict[str, list[Span]]]] = defaultdict(lambda: defaultdict(dict))
+        self._lives: dict[str, dict[Meter, Period]] = defaultdict(dict)
+        for (register, meter, zone), rows in series.items():
+            if register != "max_demand":
+                self._meters[register][meter][zone] = [self._span(*pair) for pair in pairwise(rows)]
+                life = Period(self.moment(rows[0]), self.moment(rows[-1]))
+                known = self._lives[register].get(meter, life)
+                self._lives[register][meter] = Period(min(life.start, known.start), max(life.stop, known.stop))
+
+    def moment(self, reading: Reading) -> date:
+        """The day at whose start the register stood at the reading's value."""
+        return reading.day if reading.day == self._opening_day else reading.day + DAY
+
+    def _span(self, opening: Reading, closing: Reading) -> Span:
+        moved = advance(opening.meter, opening.value, closing.value)
+        use = None if moved is None else moved * opening.meter.multiplier
+        return Span(Period(self.moment(opening), self.moment(closing)), opening, closing, use)
+
+    def has(self, register: str, period: Period) -> bool:
+        """Whether some meter should have counted this register in the period."""
+        return any(self._duty(register, meter) & period for meter in self._lives.get(register, ()))
+
+    def zones(self, register: str, period: Period) -> set[str]:
+        return {
+            zone
+            for zones in self._meters.get(register, {}).values()
+            for zone, spans in zones.items()
+            if any(span.days & period for span in spans)
+        }
+
+    def meters(self, period: Period) -> int:
+        """How many main meters counted active energy side by side on the period's first day."""
+        lives = self._lives.get("active_import", {})
+        return sum(not meter.reserve and period.start in life for meter, life in lives.items())
+
+    def maxima(self, period: Period) -> list[Reading]:
+        return [
+            reading
+            for reading in self.readings
+            if reading.register == "max_demand" and self.moment(reading) - DAY in period and not reading.meter.reserve
+        ]
+
+    def use(self, register: str, period: Period, zone: str = TOTAL) -> Fraction:
+        return sum((span.within(period) for span in self.spans(register, period, zone)), Fraction())
+
+    def spans(self, register: str, period: Period, zone: str = TOTAL) -> list[Span]:
+        """The spans that measure every day of the period, or the reason why there are none."""
+        found: list[Span] = []
+        covered: list[Period] = []
+        for meter in self._lives.get(register, ()):
+            if not meter.reserve and (days := self._duty(register, meter) & period):
+                found += self._meter_spans(register, meter, days, zone)
+                covered.append(days)
+        for gap in period.gaps(covered):
+            if not self._is_exchange(register, gap):
+                reason = text(
+                    "{register}: no readings cover {first} to {last}. The opening reading is dated {opening}.",
+                    register=register_name(register, zone),
+                    first=gap.start,
+                    last=gap.last,
+                    opening=gap.start - DAY,
+                )
+                raise Parked("reading_missing", reason)
+        return found
+
+    def known_use(self, register: str, period: Period) -> tuple[Fraction, list[Period]]:
+        """The use of the days that readings do cover, and those days."""
+        total, covered = Fraction(), []
+        for meter, zones in self._meters.get(register, {}).items():
+            if meter.reserve:
+                continue
+            left = [period]
+            for names in ([TOTAL], [zone for zone in zones if zone != TOTAL]):
+                counted = []
+                for span in (span for name in names for span in zones.get(name, ())):
+                    for part in left:
+                        if span.days.start < part.stop and part.start < span.days.stop:
+                            total += span.within(part)
+                            counted.append(span.days & part)
+                left = [gap for part in left for gap in part.gaps(counted)]
+                covered += counted
+        return total, covered
+
+    def _duty(self, register: str, meter: Meter) -> Period:
+        """The days for which a meter must have readings: from its first, until it was removed or succeeded."""
+        life = self._lives[register][meter]
+        if meter.removed_on:
+            return Period(life.start, meter.removed_on + DAY)
+        succeeded = any(
+            other != meter and not other.reserve and its.start >= life.stop and its.start > life.start
+            for lives in (self._lives[register], self._lives.get("active_import", {}))
+            for other, its in lives.items()
+        )
+        return life if succeeded else Period(life.start, date.max)
+
+    def _is_exchange(self, register: str, gap: Period) -> bool:
+        """A meter read for the last time one day, and its successor for the first time the next, lose nothing."""
+        lives = self._lives.get(register, {}).values()
+        return (
+            gap.days == 1
+            and any(life.stop == gap.start for life in lives)
+            and any(life.start == gap.stop for life in lives)
+        )
+
+    def _meter_spans(self, register: str, meter: Meter, days: Period, zone: str) -> list[Span]:
+        series = {
+            name: [span for span in spans if span.days.start < days.stop and days.start < span.days.stop]
+            for name, spans in self._meters[register][meter].items()
+        }
+        if zone == TOTAL:
+            zoned = self._zones_in_use(register, meter, days)
+            whole = not days.gaps(span.days for span in series.get(TOTAL, ()))
+            wanted = [TOTAL] if whole or not zoned else zoned
+        else:
+            wanted = [zone]
+        for name in wanted:
+            if gaps := days.gaps(span.days for span in series.get(name, ())):
+                raise self._gap(register, meter, name, gaps[0])
+        return [span for name in wanted for span in series[name]]
+
+    def _zones_in_use(self, register: str, meter: Meter, days: Period) -> list[str]:
+        """The zones read from the last reading before these days to the first one after them."""
+        own = [each for each in self.readings if each.register == register and each.meter == meter and each.zone]
+        moments = [self.moment(each) for each in own]
+        since = max((moment for moment in moments if moment <= days.start), default=days.start)
+        until = min((moment for moment in moments if moment >= days.stop), default=days.stop)
+        return sorted({each.zone for each, moment in zip(own, moments, strict=True) if since <= moment <= until})
+
+    def _gap(self, register: str, meter: Meter, zone: str, gap: Period) -> Parked:
+        name = register_name(register, zone)
+        if zone not in self._meters[register][meter]:
+            reason = text("Meter {meter} has no readings of: {register}.", meter=meter.serial, register=name)
+            return Parked("zone_reading_missing", reason)
+        reason = text(
+            "Meter {meter}, {register}: a reading is missing, so the use from {first} to {last} is not known.",
+            meter=meter.serial,
+            register=name,
+            first=gap.start,
+            last=gap.last,
+        )
+        return Parked("reading_missing", reason)

@@ -1,0 +1,136 @@
+"""Loading and saving tariffs and national figures."""
+
+import tomllib
+import uuid
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+
+from django.db import transaction
+
+from common.periods import Period
+from common.text import Refusal, text
+from tariffs import consistency, fileformat, models, rows, spec
+from tariffs.national import National
+from tariffs.signals import prices_changed
+
+SHIPPED = Path(__file__).parent / "data"
+_loaded: dict[int, tuple[uuid.UUID, spec.Tariff]] = {}
+
+
+@dataclass(frozen=True)
+class Saved:
+    tariff: models.Tariff
+    changed: bool
+    # Rates that had been billed and are now superseded.
+    superseded: list[int] = field(default_factory=list)
+
+
+def load(tariff: models.Tariff) -> spec.Tariff:
+    if tariff.pk not in _loaded or _loaded[tariff.pk][0] != tariff.revision:
+        _loaded[tariff.pk] = (tariff.revision, rows.to_spec(tariff))
+    return _loaded[tariff.pk][1]
+
+
+def active(codes: Iterable[str] | None = None) -> list[spec.Tariff]:
+    """Active tariffs: all, or those named and their successors."""
+    tariffs = list(models.Tariff.objects.filter(active=True).select_related("replaces").order_by("valid_from"))
+    wanted = {tariff.code for tariff in tariffs} if codes is None else set(codes)
+    while later := {each.code for each in tariffs if each.replaces and each.replaces.code in wanted} - wanted:
+        wanted |= later
+    return [load(tariff) for tariff in tariffs if tariff.code in wanted]
+
+
+def national() -> National:
+    return National(row.plain() for row in models.NationalFigure.objects.current())
+
+
+def predecessor(tariff: models.Tariff) -> spec.Tariff | None:
+    return load(tariff.replaces) if tariff.replaces else None
+
+
+@transaction.atomic
+def save(content: spec.Tariff, *, activate: bool, user: str = "") -> Saved:
+    """Stores a tariff under its id. Rates that differ from stored ones supersede them."""
+    tariff = models.Tariff.objects.select_for_update().filter(code=content.id).first()
+    before = load(tariff) if tariff else None
+    if tariff and before and before.model_dump() == content.model_dump() and (tariff.active or not activate):
+        return Saved(tariff, changed=False)
+    tariff = tariff or models.Tariff(code=content.id)
+    for name in rows.HEADER:
+        setattr(tariff, name, getattr(content, name))
+    tariff.replaces = models.Tariff.objects.filter(code=content.replaces or "").first()
+    if content.replaces and not tariff.replaces:
+        cause = text("There is no tariff “{tariff}”. Load it first.", tariff=content.replaces)
+        raise Refusal(consistency.at("replaces", cause))
+    tariff.active = tariff.active or activate
+    check_succession(tariff)
+    tariff.save()
+    rows.write_parts(tariff, content)
+    superseded = _write_rates(tariff, before.rates if before else (), content.rates, user)
+    edited(tariff, before)
+    return Saved(tariff, changed=True, superseded=superseded)
+
+
+def _write_rates(
+    tariff: models.Tariff, stored: Iterable[spec.Rate], wanted: Iterable[spec.Rate], user: str
+) -> list[int]:
+    left = {rate.model_copy(update={"row": None}): rate.row for rate in stored}
+    kept, fresh = [], []
+    for position, rate in enumerate(wanted):
+        if row := left.pop(rate.model_copy(update={"row": None}), None):
+            kept.append(models.Rate(pk=row, position=position))
+        else:
+            fresh.append(models.Rate(tariff=tariff, position=position, recorded_by=user, **rows.rate_columns(rate)))
+    gone = models.Rate.objects.current().filter(tariff=tariff).exclude(pk__in=[row.pk for row in kept])
+    billed = list(gone.filter(billed=True).values_list("pk", flat=True))
+    if tariff.active:
+        gone.supersede()
+    else:
+        gone.delete()
+    models.Rate.objects.bulk_update(kept, ["position"], batch_size=200)
+    models.Rate.objects.bulk_create(fresh)
+    return billed
+
+
+def check_succession(tariff: models.Tariff) -> None:
+    old = tariff.replaces
+    if old and old.valid_from >= tariff.valid_from:
+        cause = text("A tariff must begin later than the one that it replaces.")
+        raise Refusal(consistency.at("replaces", cause))
+    if old and tariff.active and (rival := old.successors.filter(active=True).exclude(pk=tariff.pk).first()):
+        cause = text("Tariff {old} is already replaced by {rival}.", old=old.code, rival=rival.code)
+        raise Refusal(consistency.at("replaces", cause))
+
+
+def edited(tariff: models.Tariff, before: spec.Tariff | None = None) -> None:
+    """Call inside the transaction of any edit. It refuses an edit that would break an active tariff."""
+    tariff.revision = uuid.uuid4()
+    models.Tariff.objects.filter(pk=tariff.pk).update(revision=tariff.revision)
+    content = load(tariff)
+    if tariff.active:
+        if faults := consistency.faults(content):
+            raise Refusal(*faults)
+        both = [content.validity, (before or content).validity]
+        prices_changed.send(None, days=Period(min(each.start for each in both), max(each.stop for each in both)))
+
+
+def import_file(data: bytes, *, activate: bool = True, user: str = "") -> Saved:
+    return save(fileformat.read(data), activate=activate, user=user)
+
+
+@transaction.atomic
+def install_shipped() -> None:
+    """Adds the shipped tariffs and figures that are not there yet. What an operator has edited stays."""
+    present = set(models.Tariff.objects.values_list("code", flat=True))
+    for path in sorted((SHIPPED / "tariffs").glob("*.toml")):
+        if path.stem not in present:
+            import_file(path.read_bytes())
+    known = set(models.NationalFigure.objects.values_list("kind", "first"))
+    fresh = []
+    for each in tomllib.loads((SHIPPED / "national.toml").read_text("utf-8"), parse_float=Decimal)["figures"]:
+        figure = models.NationalFigure(first=each.pop("from"), last=each.pop("to", None), **each)
+        if not known or ((figure.kind, figure.first) not in known and not figure.overlapping().exists()):
+            fresh.append(figure)
+    models.NationalFigure.objects.bulk_create(fresh)

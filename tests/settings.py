@@ -1,0 +1,25 @@
+"""The product's settings in a throwaway folder. DATABASE_URL is honoured; tests that need a broker or SMTP start their own."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["DATA_DIR"] = tempfile.mkdtemp(prefix="taryfikator-tests-")
+atexit.register(shutil.rmtree, os.environ["DATA_DIR"], ignore_errors=True)
+os.environ.pop("EMAIL_URL", None)
+os.environ["LC_ALL"] = "C.UTF-8"
+# Playwright keeps an event loop running in the thread of the tests.
+os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
+
+from config.settings import *  # noqa: F403
+from config.settings import DATA_DIR, DATABASES
+
+CELERY_BROKER_URL = ""
+LANGUAGE_CODE = "en"
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["TEST"] = {"NAME": str(DATA_DIR / "test.sqlite3")}
+else:
+    DATABASES["default"]["TEST"] = {"NAME": f"test_taryfikator_{os.getpid()}"}
