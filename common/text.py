@@ -9,13 +9,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, TypeAlias
 
-Value: TypeAlias = "str | int | Decimal | date | Text"
-
 
 @dataclass(frozen=True, slots=True)
 class Text:
     wording: str
-    values: dict[str, Value] = field(default_factory=dict)
+    values: dict[str, "Value"] = field(default_factory=dict)
 
     def __str__(self) -> str:
         return self.wording.format_map({name: _plain(value) for name, value in self.values.items()})
@@ -28,6 +26,9 @@ class Text:
     def load(cls, dumped: list[Any]) -> "Text":
         wording, values = dumped
         return cls(wording, {name: _load(value) for name, value in values.items()})
+
+
+Value: TypeAlias = str | int | Decimal | date | Text
 
 
 def text(wording: str, /, **values: Value) -> Text:

@@ -1,4 +1,4 @@
-"""The product's settings in a throwaway folder. DATABASE_URL is honoured; tests that need a broker or SMTP start their own."""
+"""The product's settings in a throwaway folder. DATABASE_URL chooses the database."""
 
 import atexit
 import os
@@ -12,8 +12,8 @@ os.environ["LC_ALL"] = "C.UTF-8"
 # Playwright keeps an event loop running in the thread of the tests.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
 
-from config.settings import *  # noqa: F403
-from config.settings import DATA_DIR, DATABASES
+from config.settings import *  # noqa: E402, F403
+from config.settings import DATA_DIR, DATABASES  # noqa: E402
 
 CELERY_BROKER_URL = ""
 LANGUAGE_CODE = "en"
