@@ -1,0 +1,80 @@
+"""Issued documents as data for other programs."""
+
+import csv
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import IO, Any
+
+from django.db.models import QuerySet
+
+from billing.invoices.models import Document
+
+_LINE = ("charge", "zone", "quantity", "unit", "unit_price", "net", "vat_rate")
+_HEAD = ("number", "kind", "corrects", "customer_id", "issue_date", "from", "to")
+COLUMNS = (*_HEAD, "ppe", *_LINE, "document_net", "document_vat", "document_gross")
+_NUMBERS = {"quantity", "unit_price", "net", "vat_rate", "document_net", "document_vat", "document_gross"}
+
+
+def issued(month: date | None = None) -> "QuerySet[Document]":
+    """In the order of issue. `month` is the month that was billed."""
+    documents = Document.objects.order_by("pk")
+    return documents.filter(run__month=month) if month else documents
+
+
+def records(documents: "QuerySet[Document]") -> Iterator[dict[str, Any]]:
+    for document in documents.prefetch_related("parts").iterator(500):
+        yield {
+            "number": document.number,
+            "kind": document.kind,
+            "corrects": None,
+            "customer_id": (document.parties["recipient"] or document.parties["buyer"])["code"],
+            "payer_id": document.parties["buyer"]["code"],
+            "issue_date": document.issue_date.isoformat(),
+            "due_date": document.due_date.isoformat(),
+            "from": document.first.isoformat(),
+            "to": document.last.isoformat(),
+            "lines": [
+                {"ppe": part.sheet["ppe"], **{name: line[name] for name in _LINE}}
+                for part in document.parts.all()
+                for line in part.sheet["lines"]
+            ],
+            "net": f"{document.net:f}",
+            "vat": f"{document.vat:f}",
+            "gross": f"{document.gross:f}",
+        }
+
+
+def _rows(documents: "QuerySet[Document]") -> Iterator[list[str | Decimal]]:
+    """A row for each line, with its document's totals repeated."""
+    for record in records(documents):
+        totals = {f"document_{name}": record[name] for name in ("net", "vat", "gross")}
+        for line in record["lines"]:
+            values = record | line | totals
+            yield [Decimal(values[name]) if name in _NUMBERS else values[name] or "" for name in COLUMNS]
+
+
+def write_csv(documents: "QuerySet[Document]", file: IO[str]) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    for row in _rows(documents):
+        writer.writerow(f"{cell:f}" if isinstance(cell, Decimal) else _never_a_formula(cell) for cell in row)
+
+
+def _never_a_formula(cell: str) -> str:
+    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+
+
+def write_xlsx(documents: "QuerySet[Document]", file: IO[bytes]) -> None:
+    from xlsxwriter import Workbook
+
+    with Workbook(file, {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}) as book:
+        bold, sheet, place = book.add_format({"bold": True}), None, 0
+        for row in _rows(documents):
+            if sheet is None or place == sheet.xls_rowmax:
+                sheet, place = book.add_worksheet(), 1
+                sheet.write_row(0, 0, COLUMNS, bold)
+                sheet.set_column(0, len(COLUMNS), 20)
+                sheet.freeze_panes(1, 0)
+            sheet.write_row(place, 0, row)
+            place += 1

@@ -1,0 +1,53 @@
+"""Database triggers: an issued document never changes, and no day of a contract is billed twice.
+
+They are set after every `migrate`, because SQLite drops a table's triggers whenever a migration rebuilds it.
+"""
+
+from typing import Any
+
+from django.db import connections
+
+FROZEN = ("invoices_document", "invoices_part")
+_FROZEN_MESSAGE = "An issued document cannot be changed or deleted"
+_TWICE_MESSAGE = "A day of this contract is already billed"
+_OVERLAP = (
+    "EXISTS (SELECT 1 FROM invoices_part p WHERE p.contract_id = NEW.contract_id "
+    'AND p."first" <= NEW."last" AND NEW."first" <= p."last")'
+)
+
+
+def _triggers() -> list[tuple[str, str, str, str, str]]:
+    """Name, table, event, condition and message."""
+    frozen = [
+        (f"{table}_no_{event.lower()}", table, event, "1 = 1", _FROZEN_MESSAGE)
+        for table in FROZEN
+        for event in ("UPDATE", "DELETE")
+    ]
+    return [*frozen, ("invoices_part_once", "invoices_part", "INSERT", _OVERLAP, _TWICE_MESSAGE)]
+
+
+def remove(using: str = "default", **_: Any) -> None:
+    connection = connections[using]
+    with connection.cursor() as cursor:
+        for name, *_rest in _triggers():
+            sqlite = connection.vendor == "sqlite"
+            cursor.execute(f"DROP TRIGGER IF EXISTS {name}" if sqlite else f"DROP FUNCTION IF EXISTS {name} CASCADE")
+
+
+def install(using: str = "default", **_: Any) -> None:
+    connection = connections[using]
+    if not set(FROZEN) <= set(connection.introspection.table_names()):
+        return
+    with connection.cursor() as cursor:
+        for name, table, event, condition, message in _triggers():
+            when = f"BEFORE {event} ON {table} FOR EACH ROW"
+            if connection.vendor == "sqlite":
+                body = f"WHEN {condition} BEGIN SELECT RAISE(ABORT, '{message}'); END"
+                cursor.execute(f"CREATE TRIGGER IF NOT EXISTS {name} {when} {body}")
+            else:
+                body = f"IF {condition} THEN RAISE integrity_constraint_violation USING MESSAGE = '{message}'; END IF;"
+                cursor.execute(
+                    f"CREATE OR REPLACE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql "
+                    f"AS $$ BEGIN {body} RETURN NEW; END $$"
+                )
+                cursor.execute(f"CREATE OR REPLACE TRIGGER {name} {when} EXECUTE FUNCTION {name}()")

@@ -1,0 +1,46 @@
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.db.models import Sum
+from django.utils import timezone
+
+from billing.invoices import drafting, issuing
+from billing.invoices.models import Draft, Run
+from common import commands
+from common.findings import Finding
+from common.text import Refusal, Text, text
+
+
+class Command(commands.Command):
+    help = "Drafts, or issues, the invoice of each contract whose next period ends in a month."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("month", type=commands.month_argument, metavar="YYYY-MM")
+        parser.add_argument("--issue", action="store_true")
+        parser.add_argument("--issue-date", type=commands.day_argument, metavar="DATE", help="today, unless given")
+
+    def handle(self, *, month: date, issue: bool, issue_date: date | None, **_: Any) -> None:
+        run = drafting.start(month)
+        drafting.finish(run)
+        for line in self._findings(run, Draft.State.READY, Draft.State.BEHIND):
+            self.warn(text("Warning: {finding}", finding=line))
+        if issue:
+            before = run.documents.count()
+            issuing.approve(run, issue_date or timezone.localdate())
+            issuing.finish(run)
+            self.tell(text("Invoices issued: {count}.", count=run.documents.count() - before))
+        ready = run.drafts.filter(state=Draft.State.READY)
+        if ready.exists() or not issue:
+            gross = ready.aggregate(total=Sum("gross"))["total"] or 0
+            self.tell(text("Drafts not issued: {count}, for {gross} zł gross.", count=ready.count(), gross=gross))
+        if parked := self._findings(run, Draft.State.PARKED):
+            raise Refusal(text("Contracts parked: {count}.", count=len(parked)), *parked)
+
+    def _findings(self, run: Run, *states: str) -> list[Text]:
+        rows = run.drafts.filter(state__in=states).values_list("contract__number", "contract__point__ppe", "findings")
+        return [
+            text("{contract} ({ppe}) [{code}] {reason}", contract=number, ppe=ppe, code=each.code, reason=each.reason)
+            for number, ppe, findings in rows.iterator()
+            for each in map(Finding.load, findings)
+        ]

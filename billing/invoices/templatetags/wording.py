@@ -1,0 +1,47 @@
+"""A sheet's lines and readings in words, for pages and PDFs alike."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import template
+
+from billing.rating.lines import CHARGES
+from common.display import say
+from common.text import text
+from customers.metering.channels import METHODS, zone_name
+from customers.metering.registers import register_name
+from tariffs.spec import ALL_DAY
+
+register = template.Library()
+
+_UNITS = {"month": text("month(s)"), "kW×month": text("kW × month"), "MW×month": text("MW × month")}
+_METHODS = METHODS | {"profile": text("load profile")}
+
+
+@register.filter
+def line_name(line: dict[str, Any]) -> str:
+    zone = zone_name(line["zone"]) if line["zone"] not in (None, ALL_DAY) else None
+    extras = ", ".join(say(each) for each in (zone, line["detail"]) if each)
+    return say(CHARGES[line["charge"]]) + (f" – {extras}" if extras else "")
+
+
+@register.filter
+def unit_name(unit: str) -> str:
+    return say(_UNITS.get(unit, unit))
+
+
+@register.filter
+def line_sum(line: dict[str, Any]) -> str:
+    """The arithmetic that a calculator can repeat."""
+    quantity, price, net = (say(Decimal(line[name])) for name in ("quantity", "unit_price", "net"))
+    return f"{quantity} {unit_name(line['unit'])} × {price} zł = {net} zł"
+
+
+@register.filter
+def reading_name(row: dict[str, Any]) -> str:
+    return say(register_name(row["register"], row.get("zone", "")))
+
+
+@register.filter
+def method_name(method: str) -> str:
+    return say(_METHODS.get(method, "–"))

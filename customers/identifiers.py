@@ -1,0 +1,70 @@
+"""NIP, PPE, accounts and addresses: each is returned in one spelling, or refused."""
+
+import re
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from stdnum import ean, iban
+from stdnum.pl import nip as polish_nip
+
+from common.tables import cells
+from common.text import Refusal, text
+
+
+def nip(written: str) -> str:
+    digits = (
+        re.sub(r"[\s.\-–]", "", cells.identifier(written).upper()).removeprefix("NIP").lstrip(":").removeprefix("PL")
+    )
+    if not re.fullmatch(r"[0-9]{10}", digits):
+        raise Refusal(text("“{value}” is not a NIP, which has 10 digits.", value=written[:60]))
+    if not polish_nip.is_valid(digits):
+        raise Refusal(text("The check digit of NIP {value} is wrong.", value=digits))
+    return digits
+
+
+def ppe(written: str) -> str:
+    """A current code has 18 digits and a check digit. Older codes are free text."""
+    code = cells.identifier(written)
+    digits = re.sub(r"[\s\-]", "", code.removeprefix("PPE:"))
+    if not re.fullmatch(r"590[0-9]{12,18}", digits):
+        if len(code) > 60:
+            raise Refusal(text("The text is longer than {most} characters.", most=60))
+        return code
+    if len(digits) != 18:
+        raise Refusal(text("PPE {value} has {count} digits, and should have 18.", value=digits, count=len(digits)))
+    if ean.calc_check_digit(digits[:17]) != digits[17]:
+        if digits.endswith("000"):
+            raise Refusal(text("The check digit of PPE {value} is wrong. Excel may have zeroed its end.", value=digits))
+        raise Refusal(text("The check digit of PPE {value} is wrong.", value=digits))
+    return digits
+
+
+def is_current_ppe(code: str) -> bool:
+    return bool(re.fullmatch(r"590[0-9]{15}", code))
+
+
+def account(written: str) -> str:
+    """A Polish account's 26 digits."""
+    digits = re.sub(r"[\s\-]", "", written.upper()).removeprefix("PL")
+    if not (re.fullmatch(r"[0-9]{26}", digits) and iban.is_valid(f"PL{digits}", check_country=False)):
+        raise Refusal(text("“{value}” is not a Polish account number: check its 26 digits.", value=written[:60]))
+    return digits
+
+
+def emails(written: str) -> str:
+    """One address or several, returned with commas between them."""
+    addresses = [address for address in re.split(r"[,;\s]+", written) if address]
+    for address in addresses:
+        try:
+            validate_email(address)
+        except ValidationError:
+            raise Refusal(text("“{value}” is not an email address.", value=address[:60])) from None
+    return ", ".join(addresses)
+
+
+def postal_code(written: str) -> str:
+    """Puts back the dash, and the leading zero that a spreadsheet drops."""
+    if re.fullmatch(r"[0-9]{4,5}|[0-9]{2}[ –][0-9]{3}", written):
+        digits = re.sub(r"\D", "", written).zfill(5)
+        return f"{digits[:2]}-{digits[2:]}"
+    return written

@@ -1,0 +1,112 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from common.display import choices
+from common.fields import ExactField
+from common.versions import CURRENT, Versioned
+from customers.metering import registers, series
+from customers.metering.channels import CHANNELS, METHODS, REGISTERS
+from customers.models import DeliveryPoint, within
+
+
+def _registers() -> list[tuple[str, str]]:
+    return choices(REGISTERS)
+
+
+def _channels() -> list[tuple[str, str]]:
+    return choices(CHANNELS)
+
+
+def _methods() -> list[tuple[str, str]]:
+    return choices(METHODS)
+
+
+class Meter(models.Model):
+    point = models.ForeignKey(DeliveryPoint, models.PROTECT, verbose_name=_("delivery point"), related_name="meters")
+    serial = models.CharField(_("meter number"), max_length=60)
+    multiplier = ExactField(
+        _("multiplier"), max_digits=11, decimal_places=4, default=1, validators=within("0.0001", "1000000")
+    )
+    digits = models.PositiveSmallIntegerField(
+        _("digits before the decimal mark"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(3), MaxValueValidator(10)],
+        help_text=_("Needed to recognise a rollover."),
+    )
+    removed_on = models.DateField(
+        _("removed on"), null=True, blank=True, help_text=_("Needed only if no other meter took its place.")
+    )
+    reserve = models.BooleanField(_("reserve meter"), default=False, help_text=_("Its readings are not billed."))
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("meter"), _("meters")
+        ordering = ["serial"]
+        constraints = [models.UniqueConstraint(fields=["point", "serial"], name="meter_is_unique_at_its_point")]
+
+    def __str__(self) -> str:
+        return self.serial
+
+    def get_absolute_url(self) -> str:
+        return reverse("metering:meter", args=[self.pk])
+
+    def plain(self) -> registers.Meter:
+        return registers.Meter(self.serial, self.multiplier, self.digits, self.removed_on, self.reserve)
+
+
+class Reading(Versioned):
+    meter = models.ForeignKey(Meter, models.PROTECT, verbose_name=_("meter"), related_name="readings")
+    register = models.CharField(_("register"), max_length=30, choices=_registers, default="active_import")
+    zone = models.CharField(_("zone"), max_length=40, blank=True)
+    day = models.DateField(_("date"), help_text=_("The register's state at the end of this day."))
+    value = ExactField(_("reading"), max_digits=15, decimal_places=5, validators=within("0", "9999999999"))
+    method = models.CharField(_("method"), max_length=10, blank=True, choices=_methods)
+    note = models.CharField(
+        _("note"), max_length=200, blank=True, help_text=_("For an estimate, it is printed on the invoice.")
+    )
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("reading"), _("readings")
+        ordering = ["-day", "pk"]
+        indexes = [models.Index(fields=["-day"], name="reading_by_day")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["meter", "register", "zone", "day"], condition=CURRENT, name="one_reading_a_day"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.meter} {self.day}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("metering:reading", args=[self.pk])
+
+
+class ProfileMonth(Versioned):
+    """One channel of one delivery point for a calendar month, packed as `series` describes."""
+
+    point = models.ForeignKey(DeliveryPoint, models.PROTECT, verbose_name=_("delivery point"), related_name="profiles")
+    channel = models.CharField(_("channel"), max_length=30, choices=_channels)
+    month = models.DateField(_("month"))
+    packed = models.BinaryField()
+    total = ExactField(_("total"), max_digits=15, decimal_places=3, editable=False)
+    missing = models.PositiveIntegerField(_("quarter-hours missing"), editable=False)
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("profile"), _("profiles")
+        ordering = ["-month", "pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["point", "channel", "month"], condition=CURRENT, name="one_profile_a_month")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.point} {self.month:%Y-%m}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("metering:profile", args=[self.pk])
+
+    @property
+    def slots(self) -> series.Slots:
+        return series.unpack(self.packed, self.month)
