@@ -51,7 +51,7 @@ def is_special(tariff: Tariff, code: str) -> bool:
 def borrows_rates(tariff: Tariff, code: str) -> bool:
     """Whether the tariff prints no variable rate for a group that may then use another's."""
     may = metering(tariff, code) == "hours" or code == "C11s" or tariff.groups[code].variable_factor is not None
-    return may and not tariff.rows(code, "network_variable")
+    return may and not any(row.zone in (None, *tariff.zones(code)) for row in tariff.rows(code, "network_variable"))
 
 
 def variable_factor(tariff: Tariff, code: str) -> Decimal:
@@ -91,15 +91,18 @@ def objection(
 def single_zone_group(
     tariff: Tariff, *, voltage: Voltage, kw: Decimal, fuse_a: Decimal | None = None, area: str = ""
 ) -> str | None:
-    """The ordinary single-zone group for a voltage and power."""
+    """The ordinary single-zone group for a voltage and power, or else the only one of that voltage."""
     ordinary = [
         code
         for code, group in tariff.groups.items()
-        if not group.schedule and not is_special(tariff, code) and usual_voltage(tariff, code) == voltage
+        if not group.schedule
+        and not is_special(tariff, code)
+        and usual_voltage(tariff, code) == voltage
+        and not (area and group.areas and area not in group.areas)
     ]
-    fitting = [
-        code for code in ordinary if not objection(tariff, code, voltage=voltage, kw=kw, fuse_a=fuse_a, area=area)
-    ]
+    if len(ordinary) == 1:
+        return ordinary[0]
+    fitting = [code for code in ordinary if not objection(tariff, code, voltage=voltage, kw=kw, fuse_a=fuse_a)]
     if len(fitting) > 1:
         fitting = [code for code in fitting if code[1:2] == ("1" if kw <= SMALL_KW else "2")]
     return fitting[0] if len(fitting) == 1 else None

@@ -16,7 +16,7 @@ from billing.rating.fine import FINE
 from billing.rating.lines import Line, Price, grouped, reach, shared_price
 from billing.rating.monthly import Stay, month_lines
 from billing.rating.segments import Segment
-from billing.rating.sources import profile_gap
+from billing.rating.sources import more_than_taken, profile_gap
 from common.calendar import day_type, first_hour, hours
 from common.findings import Parked
 from common.numbers import rounded
@@ -87,8 +87,8 @@ def _peak_register(case: Case, segment: Segment, channel: str) -> Fraction:
         reason = text("The capacity fee needs an hourly profile, or readings of the energy in capacity peak hours.")
         raise Parked("capacity_data_missing", reason)
     kwh = case.sources.total("capacity_peak", days)
-    if kwh > case.sources.total("active_import", days) * Fraction(101, 100) + 1:
-        raise Parked("reading_impossible", text("“{part}” is more than all the energy taken.", part="capacity_peak"))
+    if kwh > case.sources.total("active_import", days, segment.zoning) * Fraction(101, 100) + 1:
+        raise more_than_taken("capacity_peak")
     return kwh * case.energy.loss_factor(segment)
 
 

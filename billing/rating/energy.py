@@ -10,9 +10,8 @@ from billing.rating.inputs import Supply
 from billing.rating.journal import Journal
 from billing.rating.prices import Prices
 from billing.rating.segments import Segment
-from billing.rating.sources import BALANCED, Sources
+from billing.rating.sources import BALANCED, Sources, more_than_taken
 from billing.rating.zones import Zoning
-from common.findings import Parked
 from common.numbers import trimmed, whole
 from common.text import text
 from tariffs.spec import ALL_DAY
@@ -70,8 +69,9 @@ class Energy:
             for zone, kwh in self._sources.by_zone(channel, segment.days, zoning).items():
                 total[zone] += kwh * factor
         if len(recipe) > 1 and min(total.values()) < 0:
-            reason = text("“{part}” is more than all the energy taken.", part=recipe[-1][0])
-            raise Parked("reading_impossible", reason)
+            raise more_than_taken(recipe[-1][0])
+        if recipe and recipe[0][0] in ("active_import", BALANCED) and (idle := self._idle_losses(segment)):
+            return self._by_hours(segment, idle, zoning)
         return total
 
     def consumed_channel(self, segment: Segment) -> str | None:
@@ -90,21 +90,34 @@ class Energy:
         if segment not in self._factors:
             pct = Fraction(segment.terms.loss_active_pct or 0)
             if segment.metering == "meter" and self._sources.exists("loss_active", segment.days):
-                taken = self._sources.total("active_import", segment.days)
+                taken = self._sources.total("active_import", segment.days, segment.zoning)
                 lost = self._sources.total("loss_active", segment.days)
                 pct = (-100 if pct < 0 else 100) * lost / taken if taken else Fraction()
+            if pct < -100:
+                raise more_than_taken("loss_active")
             if pct:
                 self._journal.note(text("Active energy and power include losses of {pct}%.", pct=trimmed(pct, 4)))
             self._factors[segment] = 1 + pct / 100
         return self._factors[segment]
 
+    def _idle_losses(self, segment: Segment) -> Fraction:
+        """A transformer loses energy even when nothing is taken, and no percentage can express that."""
+        if (segment.terms.loss_active_pct or 0) < 0 or not self._sources.exists("loss_active", segment.days):
+            return Fraction()
+        if self._sources.total("active_import", segment.days, segment.zoning):
+            return Fraction()
+        return self._sources.total("loss_active", segment.days)
+
     def _agreed(self, segment: Segment, zoning: Zoning | None) -> dict[str, Fraction]:
         kwh = history.unmetered(self._supply, segment.days, segment.terms, segment.metering, segment.tariff.rules)
         self._journal.note(text("There is no meter: the energy is as agreed in the contract."))
+        return self._by_hours(segment, kwh, zoning)
+
+    def _by_hours(self, segment: Segment, kwh: Fraction, zoning: Zoning | None) -> dict[str, Fraction]:
         if zoning is None:
             return {ALL_DAY: kwh}
         index = zoning.index(segment.days)
-        self._journal.note(text("Agreed energy is shared among zones by their hours."))
+        self._journal.note(text("Energy that is not metered by zone is shared among zones by their hours."))
         return {zone: kwh * int((index == n).sum()) / len(index) for n, zone in enumerate(zoning.schedule.names)}
 
     def _recipe(self, segment: Segment, basis: Basis) -> Recipe:
@@ -124,7 +137,7 @@ class Energy:
         share = segment.terms.cluster_share_pct
         if share is None or basis == "consumed" or not self._prices.value("cluster_relief_due", segment.days.start):
             return Fraction()
-        charged = 75 if share == 100 else next((pct for above, pct in _CLUSTER_STEPS if share > above), 100)
+        charged = 75 if share >= 100 else next((pct for above, pct in _CLUSTER_STEPS if share > above), 100)
         self._journal.note(
             text(
                 "The cluster's renewable energy bears no OZE or cogeneration fee, "

@@ -15,7 +15,8 @@ from tariffs.spec import Metering, Rules
 def metered(supply: Supply, period: Period) -> tuple[Fraction, date | None]:
     """Metered import over the days that have data, and the first such day."""
     profile = supply.profile
-    if profile.covers("active_import", period):
+    period = Period(max(period.start, supply.customer_since or period.start), period.stop)
+    if period and profile.covers("active_import", period):
         return series.kwh(profile.slots("active_import", period)), period.start
     total, covered = supply.registers.known_use("active_import", period)
     starts = [part.start for part in covered]

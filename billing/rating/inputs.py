@@ -57,6 +57,8 @@ class Hours:
 
     hours: range
     reason: str
+    # An overrun that the operator ordered is free even beyond the customer's joint power.
+    ordered: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +70,8 @@ class Supply:
     terms: tuple[Terms, ...]
     registers: Registers = field(default_factory=Registers)
     profile: Profile = field(default_factory=Profile)
+    # Use before this day was an earlier occupant's, and is no part of the annual use.
+    customer_since: date | None = None
     fuse_a: Decimal | None = None
     connection_kw: Decimal | None = None
     agreed_kwh: Mapping[date, Decimal] = field(default_factory=dict)

@@ -60,7 +60,7 @@ def month_lines(charge: str, stays: Iterable[Stay], detail: Text | None = None) 
 
 
 def _on_power(case: Case, segment: Segment, charge: ClauseKey) -> Stay | None:
-    if segment.terms.siren:
+    if segment.siren:
         return None
     if charge == "transitional" and not case.prices.value("transitional_due", segment.days.start):
         return None
@@ -71,7 +71,7 @@ def _on_power(case: Case, segment: Segment, charge: ClauseKey) -> Stay | None:
         return Stay(segment, price, segment.days.months(), clauses=(charge,))
     if charge == "network_fixed" and segment.terms.storage and case.storage:
         kw = segment.kw * case.storage.power_factor
-        scaled = text("That is the contracted {kw} kW × K.", kw=segment.kw)
+        scaled = text("That is the contracted {kw} kW × K.", kw=trimmed(segment.kw))
         return Stay(segment, price, segment.days.months(), kw, (scaled, case.storage.working), ("storage",))
     return Stay(segment, price, segment.days.months(), segment.kw, clauses=(charge,))
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from billing.rating import fine
+from billing.rating import fine, segments
 from billing.rating.case import Case
 from billing.rating.fine import FINE
 from billing.rating.inputs import Supply
@@ -17,7 +17,7 @@ from billing.rating.sources import profile_gap
 from common.calendar import first_hour, hours, official_time
 from common.findings import Parked
 from common.numbers import rounded, trimmed, whole
-from common.periods import DAY, Period
+from common.periods import DAY, Period, add_months
 from common.text import Text, joined, text
 from customers.metering import series
 from customers.metering.series import Slots
@@ -36,10 +36,12 @@ class Excess:
 
 def overrun(case: Case) -> Iterator[Line]:
     checked = [segment for segment in case.segments if segment.checks_overrun]
-    if not checked or _billed_elsewhere(case):
+    elsewhere = _billed_elsewhere(case) if checked else []
+    checked = [segment for segment in checked if segment.days.gaps(elsewhere)]
+    if not checked:
         return
     if all(case.sources.from_profile("active_import", segment.days) for segment in checked):
-        excesses = _largest(case, checked)
+        excesses = _largest(case, checked, elsewhere)
     else:
         excesses = _from_maxima(case, checked)
     prices = {segment: _price(case, segment) for segment in dict.fromkeys(excess.segment for excess in excesses)}
@@ -48,13 +50,20 @@ def overrun(case: Case) -> Iterator[Line]:
         yield _line(case, [excess for excess, _ in group], shared_price([price for _, price in group]))
 
 
-def _billed_elsewhere(case: Case) -> bool:
-    """Points behind one summing meter are charged once, at the one with the lowest PPE."""
-    others = [other.ppe for other in case.supply.summed if other.days & case.period]
-    if others and min(others) < case.supply.ppe:
-        case.journal.note(text("Power is checked together with point {ppe}, and charged there.", ppe=min(others)))
-        return True
-    return False
+def _billed_elsewhere(case: Case) -> list[Period]:
+    """Points behind one summing meter are charged once: at the lowest PPE whose contract checks power that day."""
+    days: list[Period] = []
+    for other in sorted(case.supply.summed, key=lambda other: other.ppe):
+        if other.ppe < case.supply.ppe:
+            theirs = [each.days for each in _segments_of(case, other, case.period) if each.checks_overrun]
+            if any(part.gaps(days) for part in theirs):
+                case.journal.note(text("Power is checked together with point {ppe}, and charged there.", ppe=other.ppe))
+            days += theirs
+    return days
+
+
+def _segments_of(case: Case, other: Supply, days: Period) -> list[Segment]:
+    return segments.cut(case.law, other, days & other.days)
 
 
 def _price(case: Case, segment: Segment) -> Price | None:
@@ -65,7 +74,9 @@ def _price(case: Case, segment: Segment) -> Price | None:
         return None
     if rules.overrun_rate_times != 1:
         price = price.times(rules.overrun_rate_times, text("An overrun pays that × {x}.", x=rules.overrun_rate_times))
-    if rules.overrun_prorated and (months := rounded(case.period.months(), rules.month_digits)) < 1:
+    months = rounded(case.period.months(), rules.month_digits)
+    # 15 February to 14 March is a whole month, though its shares of two months add up to less.
+    if rules.overrun_prorated and months < 1 and case.period.stop < add_months(case.period.start, 1):
         price = price.times(months, text("A period under a month pays that × {x}.", x=months))
     return price
 
@@ -83,7 +94,7 @@ def _hourly_excess(case: Case, segment: Segment, others: tuple[Supply, ...], day
     power = fine.scaled(
         series.power(case.supply.profile.slots("active_import", days)), case.energy.loss_factor(segment)
     )
-    limit: Slots | int = whole(segment.kw, FINE)
+    limit = np.full(len(hours(days)), whole(segment.kw, FINE), dtype=np.int64)
     for other in others:
         power = power + fine.of_other_point(other, days, series.power)
         limit = limit + _contracted(other, days)
@@ -93,15 +104,11 @@ def _hourly_excess(case: Case, segment: Segment, others: tuple[Supply, ...], day
 def _excuse(case: Case, segment: Segment, excess: Slots) -> None:
     """Hours that the operator caused count for nothing, or only for what exceeds the customer's joint power."""
     supply, own_hours = case.supply, hours(segment.days)
-    joint = segment.tariff.rules.overrun_joint and any(other.days & segment.days for other in supply.siblings)
     for excused in (excused for point in (supply, *supply.summed) for excused in point.excused):
         inside = [hour for hour in excused.hours if hour in own_hours]
+        joint = segment.tariff.rules.overrun_joint and not excused.ordered
         for hour in inside:
-            left = 0
-            if joint and excess[hour - own_hours.start] > 0:
-                day = official_time(hour).date()
-                together = _hourly_excess(case, segment, supply.siblings, Period(day, day + DAY))
-                left = int(together[hour - first_hour(day)])
+            left = _joint_excess(case, segment, hour) if joint and excess[hour - own_hours.start] > 0 else 0
             excess[hour - own_hours.start] = min(excess[hour - own_hours.start], left)
         if inside:
             case.journal.note(
@@ -114,14 +121,31 @@ def _excuse(case: Case, segment: Segment, excess: Slots) -> None:
             )
 
 
-def _largest(case: Case, checked: list[Segment]) -> list[Excess]:
+def _joint_excess(case: Case, segment: Segment, hour: int) -> int:
+    """The excess over the joint power of all the customer's metered points; 0 without an independent one."""
+    day, summed = official_time(hour).date(), case.supply.summed
+    days = Period(day, day + DAY)
+    independent = tuple(
+        other
+        for other in case.supply.siblings
+        if all(other.ppe != each.ppe for each in summed)
+        and any(each.metering == "meter" for each in _segments_of(case, other, days))
+    )
+    if not independent:
+        return 0
+    return int(_hourly_excess(case, segment, summed + independent, days)[hour - first_hour(day)])
+
+
+def _largest(case: Case, checked: list[Segment], elsewhere: list[Period]) -> list[Excess]:
     found = []
     for segment in checked:
         excess = _hourly_excess(case, segment, case.supply.summed, segment.days)
+        start = first_hour(segment.days.start)
+        for days in filter(None, (days & segment.days for days in elsewhere)):
+            excess[first_hour(days.start) - start : first_hour(days.stop) - start] = 0
         _excuse(case, segment, excess)
         over = np.flatnonzero(excess > 0)
         over = over[np.argsort(-excess[over], kind="stable")][: segment.tariff.rules.overrun_hours or None]
-        start = first_hour(segment.days.start)
         found += [Excess(segment, Fraction(int(excess[n]), FINE), hour=start + n) for n in over.tolist()]
     return [
         excess
@@ -148,6 +172,13 @@ def _from_maxima(case: Case, checked: list[Segment]) -> list[Excess]:
             day=read[-1] if read else days.last,
         )
         raise Parked("max_demand_missing", reason)
+    if any(other.registers.maxima(days) for other in case.supply.summed):
+        reason = text(
+            "Points behind a summing meter have maxima of their own, which may have come at different times. "
+            "Import their profiles, or keep only the summing meter's maximum, at point {ppe}.",
+            ppe=case.supply.ppe,
+        )
+        raise Parked("profile_missing", reason)
     found, since = [], days.start
     for same_day in grouped((reading.day, reading) for reading in maxima):
         day = same_day[0].day
@@ -164,7 +195,10 @@ def _from_maxima(case: Case, checked: list[Segment]) -> list[Excess]:
         peak = Fraction(reading.value * reading.meter.multiplier) * case.energy.loss_factor(segment)
         limit = segment.kw + sum(other.terms_on(day).kw(day) for other in case.supply.summed if day in other.days)
         working = text(
-            "Maximum read on {day}: {peak} kW, against {limit} kW contracted.", day=day, peak=trimmed(peak), limit=limit
+            "Maximum read on {day}: {peak} kW, against {limit} kW contracted.",
+            day=day,
+            peak=trimmed(peak),
+            limit=trimmed(limit),
         )
         if peak > limit:
             found.append(
@@ -191,7 +225,10 @@ def _line(case: Case, excesses: list[Excess], price: Price) -> Line:
             formula = text("sum of all hourly excesses × fixed network rate")
         largest = sorted(excesses, key=lambda excess: -excess.kw)[:_SHOWN_HOURS]
         inputs = [
-            text("Contracted power: {kw} kW.", kw=joined(dict.fromkeys(each.segment.kw for each in excesses), " / ")),
+            text(
+                "Contracted power: {kw} kW.",
+                kw=joined(dict.fromkeys(trimmed(each.segment.kw) for each in excesses), " / "),
+            ),
             text(
                 "Hours counted: {count}; the largest excess: {kw} kW.", count=len(excesses), kw=trimmed(largest[0].kw)
             ),

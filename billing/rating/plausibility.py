@@ -36,6 +36,12 @@ def check_terms(case: Case) -> None:
                     "The contract switches off {what}, which is usual in {group}.", what=what, group=terms.group
                 )
                 case.journal.warn("default_switched_off", reason)
+        if terms.siren and not segment.siren:
+            reason = text("The contract is marked as a siren, but {group} is billed as usual.", group=terms.group)
+            case.journal.warn("term_ignored", reason)
+        if terms.tg_phi0 not in (None, segment.tg_phi0) and segment.reactive != "none":
+            reason = text("tg φ₀ must be from 0.2 to 0.4, so {used} is used.", used=segment.tg_phi0)
+            case.journal.warn("term_ignored", reason)
         objection = groups.objection(
             tariff, terms.group, voltage=segment.voltage, kw=segment.kw, fuse_a=segment.fuse_a, area=terms.area
         )

@@ -46,7 +46,7 @@ class Prices:
         if not history.has_full_year(self._supply, self._year):
             return "low", text("With under a year of history, the rates for low utilisation apply.")
         possible = history.kw_hours(self._supply, self._year)
-        share = self.annual_kwh / possible
+        share = self.annual_kwh / possible if possible else Fraction()
         working = text(
             "Utilisation: {kwh} kWh ÷ {possible} kWh = {share}; the low rates apply up to 0.100.",
             kwh=self.annual_kwh,

@@ -15,7 +15,6 @@ from common.numbers import rounded, trimmed
 from common.text import Text, text
 from tariffs.spec import ALL_DAY, ClauseKey
 
-USUAL_TG_PHI0 = Decimal("0.4")
 _REACTIVE_UNITS = {"kWh": "kvarh", "MWh": "Mvarh"}
 
 
@@ -38,11 +37,7 @@ def reactive_inductive(case: Case) -> Iterator[Line]:
     active = case.energy.whole("drawn")
     measured_excess = case.sources.exists("reactive_excess", case.period)
     inductive = running_whole({segment: _inductive(case, segment, measured_excess) for segment in billed})
-    cells = [
-        ((zone, segment.terms.tg_phi0 or USUAL_TG_PHI0), (segment, zone))
-        for segment in billed
-        for zone in inductive[segment]
-    ]
+    cells = [((zone, segment.tg_phi0), (segment, zone)) for segment in billed for zone in inductive[segment]]
     shares: list[Share] = []
     for group in grouped(cells):
         shares += _excess(case, [segment for segment, _ in group], group[0][1], active, inductive, measured_excess)
@@ -66,7 +61,8 @@ def _inductive(case: Case, segment: Segment, measured_excess: bool) -> dict[str,
     if not pct:
         return metered
     if segment.tariff.rules.reactive_loss_base == "active":
-        base = case.sources.by_zone("active_import", days, zoning)
+        base = case.sources.by_zone("active_import", days, segment.zoning)
+        base = base if zoning else {ALL_DAY: sum(base.values(), Fraction())}
         case.journal.note(text("Inductive energy includes losses of {pct}% of the active energy.", pct=pct))
     else:
         base = metered
@@ -90,7 +86,7 @@ def _excess(
                 for part, price in _spread(case, segment, zone, amount, active):
                     yield Share(segment, zone, part, price, formula, (totals,), True, "reactive_capacitive")
         return
-    tg0 = segments[0].terms.tg_phi0 or USUAL_TG_PHI0
+    tg0 = segments[0].tg_phi0
     tg = Fraction(q, a) + (Fraction(tg0) if measured_excess else 0)
     if tg <= tg0:
         return
@@ -111,7 +107,7 @@ def _root(value: Fraction) -> Fraction:
 
 def reactive_capacitive(case: Case) -> Iterator[Line]:
     billed = [segment for segment in case.segments if segment.reactive != "none"]
-    if not billed or not case.sources.exists("reactive_capacitive", case.period):
+    if not billed or not case.sources.expected("reactive_capacitive"):
         return iter(())
     exact = {segment: case.sources.by_zone("reactive_capacitive", segment.days, None) for segment in billed}
     amounts = running_whole(exact)

@@ -12,6 +12,9 @@ from common.text import joined, text
 from tariffs import groups
 from tariffs.spec import ClauseKey, Metering, Tariff, Voltage
 
+USUAL_TG_PHI0 = Decimal("0.4")
+LOWEST_TG_PHI0 = Decimal("0.2")
+
 
 @dataclass(frozen=True, eq=False)
 class Segment:
@@ -37,6 +40,15 @@ class Segment:
     @property
     def household(self) -> bool:
         return self.tariff.groups[self.terms.group].household
+
+    @property
+    def siren(self) -> bool:
+        return self.terms.siren and self.metering == "hours"
+
+    @property
+    def tg_phi0(self) -> Decimal:
+        agreed = self.terms.tg_phi0
+        return USUAL_TG_PHI0 if agreed is None else min(max(agreed, LOWEST_TG_PHI0), USUAL_TG_PHI0)
 
     @cached_property
     def priced_group(self) -> str:

@@ -1,5 +1,6 @@
 """Exact metered quantities, from the profile where it covers the period and from registers otherwise."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +11,7 @@ from billing.rating.journal import Journal
 from billing.rating.zones import Zoning
 from common.findings import Parked
 from common.numbers import rounded, trimmed
-from common.periods import Period
+from common.periods import DAY, Period
 from common.text import joined, text
 from customers.metering import series
 from customers.metering.channels import REGISTERS, unit_of
@@ -51,6 +52,11 @@ def profile_gap(supply: Supply, channel: str, days: Period) -> Parked:
     return Parked("profile_gap", reason)
 
 
+def more_than_taken(register: str) -> Parked:
+    reason = text("“{part}” is more than all the energy taken.", part=REGISTERS[register])
+    return Parked("reading_impossible", reason)
+
+
 def split_hours(hourly: Slots, days: Period, zoning: Zoning | None) -> dict[str, Fraction]:
     if zoning is None:
         return {ALL_DAY: Fraction(int(hourly.sum()), SCALE)}
@@ -59,7 +65,11 @@ def split_hours(hourly: Slots, days: Period, zoning: Zoning | None) -> dict[str,
 
 
 class Sources:
-    def __init__(self, supply: Supply, period: Period, journal: Journal) -> None:
+    def __init__(
+        self, supply: Supply, period: Period, journal: Journal, second_counts: Iterable[frozenset[str]] = ()
+    ) -> None:
+        """`second_counts` are sets of zones that hold all the energy, whatever other zones a meter has."""
+        self._second_counts = (frozenset({ALL_DAY}), *second_counts)
         self._supply, self._period, self._journal = supply, period, journal
         self._covered: dict[str, bool] = {}
         self._hourly: dict[tuple[str, Period], Slots] = {}
@@ -68,8 +78,24 @@ class Sources:
     def exists(self, channel: str, days: Period) -> bool:
         return self._supply.profile.touches(channel, days) or self._supply.registers.has(channel, days)
 
+    def expected(self, channel: str) -> bool:
+        """Whether a channel that only some meters have is to be billed. One that has just gone silent warns."""
+        if self.exists(channel, self._period):
+            return True
+        eve = Period(self._period.start - DAY, self._period.start) & self._supply.days
+        if eve and self.exists(channel, eve):
+            reason = text(
+                "“{channel}” was metered until {day}, but has no data in this period and is not billed.",
+                channel=REGISTERS[channel],
+                day=eve.start,
+            )
+            self._journal.warn("channel_stopped", reason)
+        return False
+
     def from_profile(self, channel: str, days: Period) -> bool:
         if channel == BALANCED:
+            # Asking lists the export on the invoice, and compares it with its readings.
+            self.from_profile("active_export", days)
             return True
         if channel not in self._covered:
             self._covered[channel] = self._supply.profile.covers(channel, self._period)
@@ -89,8 +115,8 @@ class Sources:
             self._hourly[channel, days] = values
         return self._hourly[channel, days]
 
-    def total(self, channel: str, days: Period) -> Fraction:
-        return self.by_zone(channel, days, None)[ALL_DAY]
+    def total(self, channel: str, days: Period, zoning: Zoning | None = None) -> Fraction:
+        return sum(self.by_zone(channel, days, zoning).values(), Fraction())
 
     def by_zone(self, channel: str, days: Period, zoning: Zoning | None) -> dict[str, Fraction]:
         if self.from_profile(channel, days):
@@ -115,7 +141,18 @@ class Sources:
 
     def _read(self, register: str, days: Period, zone: str) -> Fraction:
         spans = self._supply.registers.spans(register, days, zone)
+        for zones in self._second_counts:
+            twice = {span.opening.meter for span in spans if span.opening.zone not in zones}
+            twice = {m for m in twice if zones <= {span.opening.zone for span in spans if span.opening.meter == m}}
+            spans = [span for span in spans if span.opening.meter not in twice or span.opening.zone in zones]
         for span in spans:
+            if span.opening.meter.reserve:
+                remark = text(
+                    "The main meter's readings are missing, so reserve meter {meter} is billed.",
+                    meter=span.opening.meter.serial,
+                )
+                self._journal.note(remark)
+                self._journal.warn("reserve_meter_used", remark)
             key = (register, span.opening.meter.serial, span.opening.zone)
             self._spans.setdefault(key, {})[span.days] = span
             if (span.days & days) != span.days and register == "active_import":
@@ -130,18 +167,34 @@ class Sources:
         """Energy counted in a zone that the schedule lacks would go unbilled."""
         registers = self._supply.registers
         strangers = sorted(registers.zones(register, days) - {TOTAL, *use})
-        if strangers and abs(registers.known_use(register, days)[0] - sum(use.values())) >= 1:
-            billed = sum(use.values())
-            try:
-                if abs(sum(registers.use(register, days, zone) for zone in strangers) - billed) <= 1 + billed / 100:
-                    return  # The same energy, counted once more by another schedule.
-            except Parked:
-                pass
+        billed = sum(use.values(), Fraction())
+        slack = 1 + billed * TOLERANCE
+        if not strangers:
+            total = self._whole_use(register, days, [TOTAL])
+            if total is not None and abs(total - billed) > slack:
+                reason = text(
+                    "{register}: the zones add up to {zones}, and the total register to {total}. The zones are billed.",
+                    register=REGISTERS[register],
+                    zones=rounded(billed, 0),
+                    total=rounded(total, 0),
+                )
+                self._journal.warn("zones_differ", reason)
+            return
+        again = self._whole_use(register, days, strangers)
+        if again is not None and abs(again - billed) <= slack:
+            return  # The same energy, counted once more by another schedule.
+        if abs(registers.known_use(register, days)[0] - billed) >= 1:
             reason = text(
                 "The meter counts zones that the tariff group lacks: {zones}.",
                 zones=joined(register_name(register, zone) for zone in strangers),
             )
             raise Parked("zone_unknown", reason)
+
+    def _whole_use(self, register: str, days: Period, zones: list[str]) -> Fraction | None:
+        try:
+            return sum((self._supply.registers.use(register, days, zone) for zone in zones), Fraction())
+        except Parked:
+            return None
 
     def _compare(self, channel: str) -> None:
         if not self._supply.registers.has(channel, self._period):

@@ -10,8 +10,7 @@ import numpy as np
 from billing.rating.energy import ByZone, Energy, running_whole
 from billing.rating.inputs import Supply
 from billing.rating.segments import Segment
-from billing.rating.sources import Sources, require_profile, split_hours
-from common.findings import Parked
+from billing.rating.sources import Sources, more_than_taken, require_profile, split_hours
 from common.numbers import rounded, whole
 from common.periods import Period
 from common.text import Text, text
@@ -43,7 +42,7 @@ def measure(supply: Supply, segments: Sequence[Segment], sources: Sources, energ
         return None
     taken = running_whole(intake)
     ep, ew = sum(sum(zones.values()) for zones in taken.values()), whole(output)
-    factor = rounded(1 - min(Fraction(ew, ep), 1) if ep else 0, 2)
+    factor = rounded(1 - min(Fraction(ew, ep), Fraction(1)) if ep else 0, 2)
     share = Fraction(max(ep - ew, 0), ep or 1)
     kept = running_whole({s: {zone: kwh * share for zone, kwh in zones.items()} for s, zones in taken.items()})
     working = text(
@@ -72,7 +71,7 @@ def _inside_plant(
     by_hour = any((each == series.SAME_HOUR).any() for each in slots)
     taken, fed, charged, released, generated, *other = [series.hourly(each) if by_hour else each for each in slots]
     if other and (other[0] > taken + generated + released).any():
-        raise Parked("reading_impossible", text("“{part}” is more than all the energy taken.", part="other_use"))
+        raise more_than_taken("other_use")
     from_grid = np.minimum(charged, np.maximum(taken - sum(other), 0))
     returned = sum(
         whole(Fraction(out * store, store + plant))

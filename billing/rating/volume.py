@@ -54,8 +54,8 @@ def energy_lines(charge: str, clause: ClauseKey, portions: Iterable[Portion]) ->
 def _special_clauses(segment: Segment) -> Iterator[ClauseKey]:
     terms = segment.terms
     cases: dict[ClauseKey, object] = {
-        "unmetered": segment.metering != "meter" and not terms.siren,
-        "siren": terms.siren,
+        "unmetered": segment.metering != "meter" and not segment.siren,
+        "siren": segment.siren,
         "losses": terms.loss_active_pct,
         "prosumer": terms.prosumer,
         "storage": terms.storage,
@@ -133,7 +133,7 @@ def cogeneration(case: Case) -> Iterator[Line]:
 
 def direct_line(case: Case) -> Iterator[Line]:
     """Half the variable rate, plus the quality rate."""
-    if not case.sources.exists("direct_line", case.period):
+    if not case.sources.expected("direct_line"):
         return iter(())
     exact = {segment: _direct_energy(case, segment) for segment in case.segments}
     portions = []

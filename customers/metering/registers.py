@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from common.findings import Parked
 from common.periods import DAY, Period
@@ -137,6 +137,26 @@ class Registers:
 
     def spans(self, register: str, period: Period, zone: str = TOTAL) -> list[Span]:
         """The spans that measure every day of the period, or the reason why there are none."""
+        try:
+            return self._main_spans(register, period, zone)
+        except Parked:
+            if stand_in := self._reserve_spans(register, period, zone):
+                return stand_in
+            raise
+
+    def _reserve_spans(self, register: str, period: Period, zone: str) -> list[Span]:
+        """A reserve meter stands in for all of these days, where it is clear which meter it doubles."""
+        meters = self._lives.get(register, {})
+        reserves = [meter for meter, life in meters.items() if meter.reserve and life & period]
+        duties = [self._duty(register, meter) & period for meter in meters if not meter.reserve]
+        if len(reserves) != 1 or any(one & other for one, other in combinations(duties, 2)):
+            return []
+        try:
+            return self._meter_spans(register, reserves[0], period, zone)
+        except Parked:
+            return []
+
+    def _main_spans(self, register: str, period: Period, zone: str) -> list[Span]:
         found: list[Span] = []
         covered: list[Period] = []
         for meter in self._lives.get(register, ()):
@@ -171,6 +191,11 @@ class Registers:
                             counted.append(span.days & part)
                 left = [gap for part in left for gap in part.gaps(counted)]
                 covered += counted
+        for gap in period.gaps(covered):
+            for meter, life in self._lives.get(register, {}).items():
+                if meter.reserve and (days := life & gap) and (spans := self._reserve_spans(register, days, TOTAL)):
+                    total += sum(span.within(days) for span in spans)
+                    covered.append(days)
         return total, covered
 
     def _duty(self, register: str, meter: Meter) -> Period:
