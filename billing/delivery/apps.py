@@ -5,3 +5,9 @@ from django.utils.translation import gettext_lazy as _
 class DeliveryConfig(AppConfig):
     name = "billing.delivery"
     verbose_name = _("Delivery")
+
+    def ready(self) -> None:
+        from billing.delivery.ordering import order_delivery
+        from billing.invoices.signals import documents_issued
+
+        documents_issued.connect(order_delivery)

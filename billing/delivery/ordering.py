@@ -1,0 +1,58 @@
+"""Putting documents in line for a PDF and for mail."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from billing.delivery import mailing, pdfs
+from billing.delivery.models import Mail, Pdf
+from billing.invoices.models import Document
+from common.text import Refusal, text
+
+State = Mail.State
+
+
+def order_delivery(documents: list[Document], **_: Any) -> None:
+    """Runs in the issuing transaction, so no document exists without its work."""
+    addressed = [(document, document.parties["buyer"]["email"]) for document in documents]
+    Pdf.objects.bulk_create(Pdf(document=document) for document in documents)
+    Mail.objects.bulk_create(
+        Mail(document=document, to=to, state=State.WAITING if to else State.PRINT) for document, to in addressed
+    )
+    if documents:
+        pdfs.QUEUE.wake()
+
+
+@transaction.atomic
+def resend(document: Document) -> Mail:
+    """Mails a document to its payer's current address. A mail that went out stays on record beside the new one."""
+    # The lock makes a double click order one mail.
+    Pdf.objects.select_for_update().get(document=document)
+    to = document.payer.email
+    if not to:
+        raise Refusal(text("{name} has no email address. Add one, or print the invoice.", name=document.payer.name))
+    mail = document.mails.select_for_update().last()
+    if mail and mail.state == State.SENDING:
+        raise Refusal(text("This invoice is being sent right now."))
+    if mail is None or mail.state == State.SENT:
+        mail = Mail(document=document)
+    mail.to, mail.state, mail.attempts, mail.error = to, State.WAITING, 0, None
+    mail.next_attempt, mail.claimed_at = timezone.now(), None
+    mail.save()
+    mailing.QUEUE.wake()
+    return mail
+
+
+@transaction.atomic
+def retry_failed(mails: "QuerySet[Mail]") -> int:
+    """Tries again those that surely did not go, at their payers' current addresses, and returns how many."""
+    failed = mails.filter(state=State.FAILED).exclude(document__payer__email="")
+    count = 0
+    for pk, to in list(failed.values_list("pk", "document__payer__email")):
+        count += Mail.objects.filter(pk=pk, state=State.FAILED).update(
+            to=to, state=State.WAITING, attempts=0, error=None, next_attempt=timezone.now(), claimed_at=None
+        )
+    mailing.QUEUE.wake()
+    return count

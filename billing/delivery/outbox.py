@@ -1,0 +1,82 @@
+"""Mail kept as files instead of being sent, for an installation without a mail server."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from email import message_from_bytes, policy
+from email.message import EmailMessage as Parsed
+from functools import cached_property
+from pathlib import Path
+from typing import cast
+from uuid import uuid4
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.core.mail.backends.base import BaseEmailBackend
+
+
+class OutboxBackend(BaseEmailBackend):
+    def send_messages(self, email_messages: Sequence[EmailMessage]) -> int:
+        folder = Path(settings.OUTBOX_DIR)
+        folder.mkdir(parents=True, exist_ok=True)
+        for message in email_messages:
+            # Renamed once it is whole, so that a reader never sees half a message.
+            partial = folder / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{uuid4().hex[:8]}.part"
+            partial.write_bytes(message.message().as_bytes(linesep="\r\n"))
+            partial.rename(partial.with_suffix(".eml"))
+        return len(email_messages)
+
+
+def in_use() -> bool:
+    return f"{__name__}.{OutboxBackend.__name__}" == settings.EMAIL_BACKEND
+
+
+@dataclass
+class Kept:
+    """A kept message. Its file is read only when something in it is asked for."""
+
+    path: Path
+
+    @cached_property
+    def _parsed(self) -> Parsed:
+        return cast(Parsed, message_from_bytes(self.path.read_bytes(), policy=policy.default))
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @property
+    def kept_at(self) -> datetime | None:
+        return getattr(self._parsed["Date"], "datetime", None)
+
+    @property
+    def sender(self) -> str:
+        return str(self._parsed["From"] or "")
+
+    @property
+    def to(self) -> str:
+        return str(self._parsed["To"] or "")
+
+    @property
+    def subject(self) -> str:
+        return str(self._parsed["Subject"] or "")
+
+    @property
+    def body(self) -> str:
+        part = self._parsed.get_body(("plain",))
+        return str(part.get_content()) if part else ""
+
+    @property
+    def attachments(self) -> list[tuple[str, bytes]]:
+        parts = self._parsed.iter_attachments()
+        return [(part.get_filename() or "attachment", cast(bytes, part.get_payload(decode=True))) for part in parts]
+
+
+def kept() -> list[Kept]:
+    """Newest first."""
+    return [Kept(path) for path in sorted(Path(settings.OUTBOX_DIR).glob("*.eml"), key=str, reverse=True)]
+
+
+def find(name: str) -> Kept | None:
+    path = Path(settings.OUTBOX_DIR) / f"{name}.eml"
+    return Kept(path) if path.stem == name and len(name) < 100 and path.is_file() else None

@@ -1,0 +1,1 @@
+"""The invoice as it looks on paper."""

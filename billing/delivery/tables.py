@@ -1,0 +1,31 @@
+import django_filters
+import django_tables2 as tables
+from common.listing import SearchFilter, Table
+from django.utils.translation import gettext_lazy as _
+
+from billing.delivery.models import Mail
+from billing.invoices.models import Run
+
+
+class MailTable(Table):
+    document = tables.Column(linkify=True, order_by="document_id")
+    payer = tables.Column(_("payer"), accessor="document__payer__name")
+    to = tables.Column()
+    state = tables.TemplateColumn(template_name="delivery/state.html")
+    attempts = tables.Column()
+    sent_at = tables.DateTimeColumn()
+    error = tables.TemplateColumn("{{ record.error|say }}", orderable=False)
+
+    class Meta(Table.Meta):
+        model = Mail
+        fields = ("document", "payer", "to", "state", "attempts", "sent_at", "error")
+
+
+class MailFilter(SearchFilter):
+    search_fields = ("document__number", "document__payer__search", "to")
+
+    run = django_filters.ModelChoiceFilter("document__run", label=_("Billing run"), queryset=Run.objects.all())
+
+    class Meta:
+        model = Mail
+        fields = ("state",)

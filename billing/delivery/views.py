@@ -1,0 +1,100 @@
+from io import BytesIO
+from typing import Any
+
+from common.views import ListPage
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import FileResponse, Http404, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from billing.delivery import ordering, outbox, pdfs, printing
+from billing.delivery.models import Mail
+from billing.delivery.tables import MailFilter, MailTable
+from billing.invoices.models import Document, Run
+from common.display import say
+from common.text import Refusal, text
+
+
+def pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
+    document = get_object_or_404(Document, pk=pk)
+    try:
+        return _download(pdfs.file_name(document), pdfs.content(document))
+    except Refusal as refusal:
+        return _refuse(request, refusal, document)
+
+
+def print_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    run = get_object_or_404(Run, pk=pk)
+    try:
+        return _download(f"do-druku-{run}.pdf", printing.print_file(run))
+    except Refusal as refusal:
+        return _refuse(request, refusal, run)
+
+
+@require_POST
+def resend(request: HttpRequest, pk: int) -> HttpResponseBase:
+    document = get_object_or_404(Document, pk=pk)
+    try:
+        mail = ordering.resend(document)
+    except Refusal as refusal:
+        return _refuse(request, refusal, document)
+    messages.success(request, say(text("The invoice will be sent to {address}.", address=mail.to)))
+    return redirect(document)
+
+
+class MailList(ListPage):
+    title = _("Mail")
+    empty_text = _("No mail here. Each issued invoice gets one.")
+    template_name = "delivery/mail_list.html"
+    table_class = MailTable
+    filterset_class = MailFilter
+    queryset = Mail.objects.select_related("document__payer").order_by("-pk")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        failed = self.object_list.filter(state=Mail.State.FAILED).count()
+        return super().get_context_data(failed=failed, outbox_in_use=outbox.in_use(), **kwargs)
+
+
+@require_POST
+def retry_failed(request: HttpRequest) -> HttpResponseBase:
+    """Acts on the list as it is filtered."""
+    chosen = MailFilter(request.GET, Mail.objects.all())
+    count = ordering.retry_failed(chosen.qs) if chosen.is_valid() else 0
+    messages.success(request, say(text("Messages to be sent again: {count}.", count=count)))
+    return redirect(f"{reverse('delivery:mail_list')}?{request.GET.urlencode()}")
+
+
+def outbox_list(request: HttpRequest) -> HttpResponseBase:
+    page = Paginator(outbox.kept(), 25).get_page(request.GET.get("page"))
+    return render(request, "delivery/outbox.html", {"page": page, "in_use": outbox.in_use()})
+
+
+def outbox_message(request: HttpRequest, name: str) -> HttpResponseBase:
+    return render(request, "delivery/outbox_message.html", {"kept": _kept(name)})
+
+
+def outbox_attachment(request: HttpRequest, name: str, place: int) -> HttpResponseBase:
+    attachments = _kept(name).attachments
+    if place >= len(attachments):
+        raise Http404
+    return _download(*attachments[place])
+
+
+def _kept(name: str) -> outbox.Kept:
+    if kept := outbox.find(name):
+        return kept
+    raise Http404
+
+
+def _download(name: str, content: bytes) -> FileResponse:
+    return FileResponse(BytesIO(content), as_attachment=True, filename=name)
+
+
+def _refuse(request: HttpRequest, refusal: Refusal, back_to: Document | Run) -> HttpResponseBase:
+    for reason in refusal.reasons:
+        messages.error(request, say(reason))
+    return redirect(back_to)
