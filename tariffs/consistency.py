@@ -1,4 +1,4 @@
-"""What makes a tariff contradict itself. A tariff with any of these faults is never stored."""
+"""What makes a tariff contradict itself. A tariff with any of these faults is never active."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -153,11 +153,11 @@ def can_both_match(tariff: Tariff, one: Rate, other: Rate) -> bool:
     days = _days(one) & _days(other)
     if not days or (days.days < 366 and not any(one.in_force(day) and other.in_force(day) for day in days)):
         return False
-    shared = [code for code in tariff.groups if _open_to(tariff, one, code) and _open_to(tariff, other, code)]
+    shared = [code for code in tariff.groups if open_to(tariff, one, code) and open_to(tariff, other, code)]
     return bool(shared)
 
 
-def _open_to(tariff: Tariff, rate: Rate, code: str) -> bool:
+def open_to(tariff: Tariff, rate: Rate, code: str) -> bool:
     group = tariff.groups[code]
     if rate.zone and not rate.schedule and (not group.schedule or group.schedule in tariff.schedules):
         in_zone = rate.zone in tariff.zones(code)

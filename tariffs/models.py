@@ -10,6 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from common.display import choices, say
 from common.fields import ExactField
+from common.periods import YEARS
+from common.text import text
 from common.versions import Versioned
 from tariffs import national, spec
 
@@ -294,6 +296,9 @@ class NationalFigure(Versioned):
     def clean(self) -> None:
         if self.kind not in national.KINDS or self.first is None or self.value is None:
             return
+        for name, day in (("first", self.first), ("last", self.last)):
+            if day and day.year not in YEARS:
+                raise ValidationError({name: say(text("The year {year} cannot be right.", year=str(day.year)))})
         if fault := national.fault(self.plain()):
             raise ValidationError({fault[0]: say(fault[1])})
         if other := self.overlapping().first():

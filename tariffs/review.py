@@ -10,9 +10,10 @@ from typing import Any
 from common.findings import Finding
 from common.numbers import price, rounded
 from common.periods import DAY, Period
-from common.text import Text, joined, text
+from common.text import Text, text
 from tariffs import groups
-from tariffs.spec import Rate, Tariff
+from tariffs.spec import ALL_DAY, Band, Rate, Tariff
+from tariffs.wording import CHARGES, UNITS, label
 
 # What tariffs have charged since 2006, with a wide margin: zł per kWh, per kW and month, and per month.
 _USUAL = {
@@ -38,6 +39,14 @@ class Change:
     new: Rate | None
 
     @property
+    def jumps(self) -> bool:
+        return self.pct is not None and abs(self.pct) >= JUMP_PCT
+
+    @property
+    def same(self) -> bool:
+        return bool(self.old and self.new and (self.old.rate, self.old.per) == (self.new.rate, self.new.per))
+
+    @property
     def pct(self) -> Decimal | None:
         old, new = (in_base_unit(rate) if rate else None for rate in (self.old, self.new))
         return rounded((new - old) * 100 / old, 1) if old and new is not None else None
@@ -45,24 +54,6 @@ class Change:
 
 def in_base_unit(rate: Rate) -> Decimal | None:
     return rate.rate / 1000 if rate.rate is not None and rate.per in _BASE_UNIT else rate.rate
-
-
-def selectors(rate: Rate, without: tuple[str, ...] = ()) -> list[str]:
-    """A rate's selectors as the tariff file spells them."""
-    content = rate.model_dump(by_alias=True, exclude_defaults=True)
-    skipped = ("charge", "rate", "per", "unreadable", "printed", "clause", "note", *without)
-    return [_spelt(name, value) for name, value in content.items() if name not in skipped]
-
-
-def _spelt(name: str, value: Any) -> str:
-    if isinstance(value, dict):
-        return " ".join([name, *(f"{edge} {figure:f}" for edge, figure in value.items())])
-    written = ", ".join(map(str, value)) if isinstance(value, tuple) else str(value)
-    return written if name in ("groups", "area", "zone", "voltage") else f"{name} {written}"
-
-
-def label(rate: Rate) -> Text:
-    return joined([rate.charge, *selectors(rate)], " · ")
 
 
 def remarks(tariff: Tariff, before: Tariff | None = None) -> list[Finding]:
@@ -75,17 +66,23 @@ def remarks(tariff: Tariff, before: Tariff | None = None) -> list[Finding]:
 def changes(tariff: Tariff, before: Tariff) -> list[Change]:
     """Each group's rates side by side. Of an old rate that changed in the year, the last one counts."""
 
-    def cells(each: Tariff) -> dict[tuple[str, ...], Rate]:
-        return {
-            (code, rate.charge, area, *selectors(rate, ("groups", "area", "from", "to"))): rate
-            for code in each.groups
-            for rate in sorted(each.rates, key=lambda rate: rate.start or date.min)
-            if not rate.groups or code in rate.groups
-            for area in rate.area or [""]
-        }
+    def cells(each: Tariff) -> dict[str, tuple[Text, Rate]]:
+        found = {}
+        for code, group in each.groups.items():
+            for charge in CHARGES:
+                for rate in sorted(each.rows(code, charge), key=lambda rate: rate.start or date.min):
+                    # A row shared by several areas is compared area by area, since next year it may be split.
+                    for area in rate.area or group.areas or each.areas or [""]:
+                        alone = {"groups": (code,), "area": (area,), "start": None, "end": None}
+                        name = label(rate.model_copy(update=alone))
+                        found[str(name)] = (name, rate)
+        return found
 
     old, new = cells(before), cells(tariff)
-    return [Change(joined(filter(None, key), " · "), old.get(key), new.get(key)) for key in new | old]
+    return [
+        Change(name, old[key][1] if key in old else None, new[key][1] if key in new else None)
+        for key, (name, _) in (new | old).items()
+    ]
 
 
 def _slips(tariff: Tariff) -> Iterator[Finding]:
@@ -109,7 +106,11 @@ def _slips(tariff: Tariff) -> Iterator[Finding]:
         else:
             cause = text("that is far from any usual rate")
         reason = text(
-            "{rate}: {value} zł/{per}; {cause}.", rate=label(rate), value=price(rate.rate), per=rate.per, cause=cause
+            "{rate}: {value} {unit}; {cause}.",
+            rate=label(rate),
+            value=price(rate.rate),
+            unit=UNITS[rate.per],
+            cause=cause,
         )
         yield Finding("rate_unlikely", reason)
 
@@ -118,13 +119,13 @@ def _against(tariff: Tariff, before: Tariff) -> Iterator[Finding]:
     if tariff.valid_from > before.valid_to + DAY:
         reason = text("No tariff covers {first} to {last}.", first=before.valid_to + DAY, last=tariff.valid_from - DAY)
         yield Finding("days_uncovered", reason)
-    for code in before.groups.keys() - tariff.groups.keys():
+    for code in sorted(before.groups.keys() - tariff.groups.keys()):
         yield Finding("group_dropped", text("Group {group} is gone; its contracts need another.", group=code))
     compared = changes(tariff, before)
     for change in compared:
-        if change.pct is not None and abs(change.pct) >= JUMP_PCT:
+        if change.pct and change.jumps:
             yield Finding("rate_jump", text("{rate}: changes by {pct}%.", rate=change.label, pct=change.pct))
-    if compared and all(change.pct == 0 for change in compared):
+    if compared and all(change.same for change in compared):
         yield Finding("rates_unchanged", text("Every rate is the same as in {tariff}.", tariff=before.id))
     old_price = before.rules.reference_price
     if old_price is not None and tariff.rules.reference_price == old_price:
@@ -142,11 +143,10 @@ def _gaps(tariff: Tariff) -> Iterator[Finding]:
                 charge == "subscription" and groups.metering(tariff, code) == "hours"
             )
             if (rows or not exempt) and (gap := next(_unpriced(tariff, code, charge, rows), None)) is not None:
-                where = joined([charge, code, *gap], " · ")
-                yield Finding("rate_gap", text("{rate}: no rate.", rate=where))
+                yield Finding("rate_gap", text("{rate}: no rate.", rate=label(gap)))
 
 
-def _unpriced(tariff: Tariff, code: str, charge: str, rows: tuple[Rate, ...]) -> Iterator[list[str]]:
+def _unpriced(tariff: Tariff, code: str, charge: str, rows: tuple[Rate, ...]) -> Iterator[Rate]:
     """Each kind of customer and day that no row matches, trying only what the rows tell apart."""
     group = tariff.groups[code]
 
@@ -185,7 +185,17 @@ def _unpriced(tariff: Tariff, code: str, charge: str, rows: tuple[Rate, ...]) ->
         zones = own.names if own else tariff.zones(code) if charge in _ZONED else [""]
         for zone in zones:
             if not any(row.zone in (None, zone) for row in fitting):
-                named = {"phases": phases, "billing_months": period, "annual_kwh": use, "utilisation": utilisation}
-                named |= {"flat_capacity": flat, "from": day if len(days) > 1 else None}
-                plain = [each for each in (area, voltage, zone) if each]
-                yield plain + [f"{name} {value}" for name, value in named.items() if value is not None]
+                yield Rate.model_construct(
+                    charge=charge,
+                    per="kWh",
+                    groups=(code,),
+                    area=(area,) if area else (),
+                    zone=None if zone == ALL_DAY else zone,
+                    start=day if len(days) > 1 else None,
+                    voltage=voltage,
+                    phases=phases,
+                    billing_months=(period,) if period else (),
+                    annual_kwh=None if use is None else Band.model_validate({"from": use, "to": use}),
+                    utilisation=utilisation,
+                    flat_capacity=flat,
+                )

@@ -28,11 +28,12 @@ def _read(row: Model, part: type[spec.Part], without: Iterable[str] = ()) -> dic
 
 def _columns(part: spec.Part, model: type[Model], without: Iterable[str] = ()) -> dict[str, Any]:
     columns = {}
+    nullable = {field.name for field in model._meta.fields if field.null}
     for name in type(part).model_fields.keys() - set(without):
         value = getattr(part, name)
         if name in _LISTS:
             value = ", ".join(map(str, value))
-        columns[name] = "" if value is None and not model._meta.get_field(name).null else value
+        columns[name] = "" if value is None and name not in nullable else value
     return columns
 
 
@@ -41,6 +42,10 @@ def rate_content(row: models.Rate) -> dict[str, Any]:
     if band := {edge: value for edge in _BAND if (value := getattr(row, f"annual_{edge}")) is not None}:
         content["annual_kwh"] = band
     return content | {"row": row.pk}
+
+
+def to_rate(row: models.Rate) -> spec.Rate:
+    return spec.Rate.model_validate(rate_content(row))
 
 
 def rate_columns(rate: spec.Rate) -> dict[str, Any]:

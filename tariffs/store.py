@@ -68,14 +68,15 @@ def save(content: spec.Tariff, *, activate: bool, user: str = "") -> Saved:
     check_succession(tariff)
     tariff.save()
     rows.write_parts(tariff, content)
-    superseded = _write_rates(tariff, before.rates if before else (), content.rates, user)
+    superseded = write_rates(tariff, before.rates if before else (), content.rates, user)
     edited(tariff, before)
     return Saved(tariff, changed=True, superseded=superseded)
 
 
-def _write_rates(
+def write_rates(
     tariff: models.Tariff, stored: Iterable[spec.Rate], wanted: Iterable[spec.Rate], user: str
 ) -> list[int]:
+    """Keeps the rows that are still wanted, and returns the billed ones that are not."""
     left = {rate.model_copy(update={"row": None}): rate.row for rate in stored}
     kept, fresh = [], []
     for position, rate in enumerate(wanted):

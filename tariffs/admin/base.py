@@ -1,0 +1,152 @@
+"""What the tariff admin's pages share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
+from django.template.loader import render_to_string
+from django.template.response import TemplateResponse
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from common.display import say
+from common.text import Refusal
+from tariffs import models
+
+MOST_REASONS = 30
+
+
+def require(request: HttpRequest, *permissions: str) -> None:
+    if not request.user.has_perms([f"tariffs.{name}" for name in permissions]):
+        raise PermissionDenied
+
+
+def require_viewing(request: HttpRequest, model: str) -> None:
+    if not request.user.has_perm(f"tariffs.change_{model}"):
+        require(request, f"view_{model}")
+
+
+def reasons(refusal: Refusal) -> list[str]:
+    return [say(reason) for reason in refusal.reasons[:MOST_REASONS]]
+
+
+@contextmanager
+def refusals_on(form: forms.BaseForm) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        for reason in reasons(refusal):
+            form.add_error(None, reason)
+
+
+def page(request: HttpRequest, template: str, title: Any, tariff: models.Tariff | None, **context: Any) -> HttpResponse:
+    shared = admin.site.each_context(request) | {"title": title, "tariff": tariff, "is_nav_sidebar_enabled": False}
+    return TemplateResponse(request, f"admin/tariffs/{template}.html", shared | context)
+
+
+def log(request: HttpRequest, tariff: models.Tariff, message: str) -> None:
+    """Adds a line to the tariff's history in the admin."""
+    admin.site.get_model_admin(models.Tariff).log_change(request, tariff, message)
+
+
+def invoices_link(rate_ids: list[int]) -> str:
+    return render_to_string("admin/tariffs/rate/invoices.html", {"ids": ",".join(map(str, rate_ids))})
+
+
+def tell_of_invoices(request: HttpRequest, rate_ids: list[int]) -> None:
+    if rate_ids:
+        messages.warning(request, invoices_link(rate_ids))
+
+
+class RefusingAdmin(admin.ModelAdmin):
+    """Saving may raise a `Refusal`. Django's transaction then rolls back, and the form returns with the reasons."""
+
+    # Deleting in bulk would go round the use cases.
+    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
+        return {name: action for name, action in super().get_actions(request).items() if name != "delete_selected"}
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            return super().changeform_view(request, *args, **kwargs)
+        except Refusal as refusal:
+            request.refusal = refusal  # type: ignore[attr-defined]
+            return super().changeform_view(request, *args, **kwargs)
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, change, **kwargs)
+        refusal = getattr(request, "refusal", None)
+        if refusal is None:
+            return form
+
+        def clean(_: forms.ModelForm) -> None:
+            raise forms.ValidationError(reasons(refusal))
+
+        return type(form.__name__, (form,), {"clean": clean})
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            return super().delete_view(request, *args, **kwargs)
+        except Refusal as refusal:
+            messages.error(request, _("Nothing was deleted, because of what it would leave:"))
+            for reason in reasons(refusal):
+                messages.error(request, reason)
+            return HttpResponseRedirect(request.get_full_path())
+
+
+class OfTariffAdmin(RefusingAdmin):
+    """For rows that belong to a tariff, and never move to another."""
+
+    change_form_template = "admin/tariffs/part_form.html"
+    list_select_related = ["tariff"]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, change, **kwargs)
+        if field := form.base_fields.get("tariff"):
+            # Disabled rather than read-only, so that the form still checks that codes are unique in the tariff.
+            field.disabled = obj is not None
+            field.widget = field.widget.widget
+        return form
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        filters = QueryDict(request.GET.get("_changelist_filters", ""))
+        return {"tariff": filters.get("tariff__id__exact"), **super().get_changeform_initial_data(request)}
+
+
+class VersionFilter(admin.SimpleListFilter):
+    title = _("version")
+    parameter_name = "version"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("superseded", _("Superseded"))]
+
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        default, *others = super().choices(changelist)
+        yield from [{**default, "display": _("Current")}, *others]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        return queryset.filter(superseded_at__isnull=self.value() != "superseded")
+
+
+class VersionedAdmin(RefusingAdmin):
+    """For rows of which an edit makes a new one. The superseded ones can only be read."""
+
+    show_facets = admin.ShowFacets.NEVER
+    show_full_result_count = False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.superseded_at) and super().has_change_permission(request, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.superseded_at) and super().has_delete_permission(request, obj)
+
+    def response_change(self, request: HttpRequest, obj: Any) -> HttpResponse:
+        response = super().response_change(request, obj)
+        if "_continue" in request.POST:
+            # Django would return to the row that has just been superseded.
+            return HttpResponseRedirect(reverse(f"admin:tariffs_{self.opts.model_name}_change", args=[obj.pk]))
+        return response

@@ -1,0 +1,75 @@
+"""Forms of the tariff as a whole, and the field for a rate."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib.admin.widgets import AdminDateWidget
+from django.utils.translation import gettext_lazy as _
+
+from common.display import say
+from common.fields import NumberInput
+from tariffs import consistency, models, wording
+
+
+def rate_field(**options: Any) -> NumberInput:
+    return NumberInput(min_value=0, max_digits=15, decimal_places=8, **options)
+
+
+def unit_field(charge: str, **options: Any) -> forms.ChoiceField:
+    return forms.ChoiceField(choices=[(per, say(wording.UNITS[per])) for per in consistency.UNITS[charge]], **options)
+
+
+def _check_validity(form: forms.BaseForm) -> None:
+    if form.cleaned_data.get("valid_to", date.max) < form.cleaned_data.get("valid_from", date.min):
+        form.add_error("valid_to", _("The last day is before the first."))
+
+
+class TariffForm(forms.ModelForm):
+    class Meta:
+        widgets = {"note": forms.Textarea(attrs={"rows": 3, "class": "vLargeTextField"})}
+
+    def clean(self) -> None:
+        super().clean()
+        _check_validity(self)
+
+
+class ClauseForm(forms.ModelForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Rows are saved one by one, so two that swapped their subjects would collide on the way.
+        if self.instance.pk and "key" in self.fields:
+            self.fields["key"].disabled = True
+
+
+class CopyForm(forms.Form):
+    code = forms.CharField(label=_("Code"), max_length=40, help_text=_("As contracts and files name it."))
+    name = forms.CharField(label=_("Name"), max_length=200, widget=forms.TextInput(attrs={"class": "vTextField"}))
+    valid_from = forms.DateField(label=_("Valid from"), widget=AdminDateWidget)
+    valid_to = forms.DateField(label=_("Valid to"), widget=AdminDateWidget)
+    replaces = forms.BooleanField(
+        label=_("It replaces the copied tariff"),
+        required=False,
+        help_text=_("Its contracts move to this tariff on the first day."),
+    )
+
+    def clean(self) -> None:
+        _check_validity(self)
+
+
+class ImportForm(forms.Form):
+    file = forms.FileField(label=_("Tariff file"))
+    overwrite = forms.BooleanField(
+        label=_("Replace the tariff with the same code"),
+        required=False,
+        help_text=_("An active tariff stays active, and the rates that differ are superseded at once."),
+    )
+
+
+class ChangeFromForm(forms.Form):
+    day = forms.DateField(label=_("First day of the new rate"), widget=AdminDateWidget)
+    value = rate_field(label=_("New rate"))
+
+    def __init__(self, rate: models.Rate, data: Any) -> None:
+        super().__init__(data)
+        self.fields["per"] = unit_field(rate.charge, label=_("Unit"), initial=rate.per)

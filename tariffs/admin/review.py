@@ -1,0 +1,63 @@
+"""The page on which a tariff is checked and activated."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+
+from common.numbers import price
+from common.text import Refusal, Text, joined, text
+from tariffs import editing, models, spec, store, wording
+from tariffs.admin.base import log, page, reasons, require, require_viewing
+from tariffs.review import changes, remarks
+
+
+def review(request: HttpRequest, pk: int) -> HttpResponse:
+    require_viewing(request, "tariff")
+    tariff = get_object_or_404(models.Tariff, pk=pk)
+    if request.method == "POST":
+        _activate(request, tariff)
+        return redirect(request.path)
+    content, before = store.load(tariff), store.predecessor(tariff)
+    compared = changes(content, before) if before else []
+    differing = [
+        {
+            "label": change.label,
+            "old": _figure(change.old),
+            "new": _figure(change.new),
+            "pct": change.pct,
+            "jump": change.jumps,
+            "same": change.same,
+        }
+        for change in compared
+    ]
+    return page(
+        request,
+        "tariff/review",
+        _("Review"),
+        tariff,
+        contradictions=editing.contradictions(tariff),
+        remarks=remarks(content, before),
+        changed=[row for row in differing if not row["same"]],
+        unchanged=[row for row in differing if row["same"]],
+    )
+
+
+def _activate(request: HttpRequest, tariff: models.Tariff) -> None:
+    require(request, "change_tariff")
+    if tariff.active:
+        return
+    try:
+        editing.activate(tariff.pk, reviewed=request.POST.get("revision", ""))
+    except Refusal as refusal:
+        for reason in reasons(refusal):
+            messages.error(request, reason)
+    else:
+        log(request, tariff, _("Activated."))
+        messages.success(request, _("The tariff is active."))
+
+
+def _figure(rate: spec.Rate | None) -> Text | str:
+    if rate is None:
+        return "–"
+    return text("unreadable") if rate.rate is None else joined([price(rate.rate), wording.UNITS[rate.per]], " ")
