@@ -1,8 +1,60 @@
-from django.utils.html import escape
-from weasyprint import HTML
+"""An issued document as a Polish invoice. It reads only the snapshot."""
 
+from decimal import Decimal
+from typing import Any
+
+from django.template.loader import render_to_string
+from django.utils import translation
+from num2words import num2words
+
+from billing.delivery import bank
+from billing.delivery.paper import pictures, press
 from billing.invoices.models import Document
+from billing.invoices.sheets import Sheet
+from common.display import say
 
 
 def pdf(document: Document) -> bytes:
-    return HTML(string=f"<h1>Faktura {escape(document.number)}</h1>").write_pdf()
+    return press.to_pdf(html(document))
+
+
+def html(document: Document) -> str:
+    seller = document.parties["seller"]
+    transfer = bank.transfer_code(seller, document.gross, document.number)
+    with translation.override("pl"):
+        points = [_point(part.sheet) for part in document.parts.all()]
+        context = {
+            **document.parties,
+            "document": document,
+            "points": points,
+            "several": len(points) > 1,
+            "kwh": sum(point["kwh"] for point in points),
+            "statutory": [point["ppe"] for point in points if point["statutory_breaks"]],
+            "contractual": [point["ppe"] for point in points if not point["statutory_breaks"]],
+            "account": bank.grouped_account(seller["account"]),
+            "in_words": in_words(document.gross),
+            "qr": pictures.qr_code(transfer) if transfer else None,
+        }
+        return render_to_string("delivery/invoice.html", context)
+
+
+def in_words(amount: Decimal) -> str:
+    return str(num2words(amount, lang="pl", to="currency", currency="PLN", separator=""))
+
+
+def _point(sheet: Sheet) -> dict[str, Any]:
+    whole = sheet["from"], sheet["to"]
+    lines = [
+        line | {"partial": (line["from"], line["to"]) != whole, "working": _working(line)} for line in sheet["lines"]
+    ]
+    return sheet | {
+        "lines": lines,
+        "net": sum((Decimal(line["net"]) for line in lines), Decimal(0)),
+        "chart": pictures.use_chart(sheet["history"], sheet["from"]),
+    }
+
+
+def _working(line: dict[str, Any]) -> str:
+    """One run of text, which is laid out much faster than a list."""
+    formula = say(line["formula"])
+    return " ".join([f"{formula[:1].upper()}{formula[1:]}.", *map(say, line["inputs"] + line["origin"])])
