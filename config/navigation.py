@@ -1,2 +1,58 @@
-def menu(request):
-    return {}
+"""The main menu."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import NoReverseMatch, reverse
+from django.utils.translation import gettext_lazy as _
+
+_SECTIONS = [
+    ("", [(_("Dashboard"), "dashboard")]),
+    (
+        _("Billing"),
+        [
+            (_("Billing runs"), "invoices:run_list"),
+            (_("Invoices"), "invoices:document_list"),
+            (_("Mail"), "delivery:mail_list"),
+        ],
+    ),
+    (
+        _("Network"),
+        [
+            (_("Customers"), "customers:customer_list"),
+            (_("Contracts"), "customers:contract_list"),
+            (_("Delivery points"), "customers:point_list"),
+        ],
+    ),
+    (
+        _("Meter data"),
+        [
+            (_("Imports"), "uploads:upload_list"),
+            (_("Meters"), "metering:meter_list"),
+            (_("Readings"), "metering:reading_list"),
+            (_("Profiles"), "metering:profile_list"),
+        ],
+    ),
+    (
+        _("Settings"),
+        [
+            (_("Tariffs"), "admin:tariffs_tariff_changelist"),
+            (_("National figures"), "admin:tariffs_nationalfigure_changelist"),
+            (_("Operator"), "invoices:operator"),
+        ],
+    ),
+]
+
+
+def _url(name: str) -> str:
+    try:
+        return reverse(name)
+    except NoReverseMatch:
+        return "#"
+
+
+def menu(request: HttpRequest) -> dict[str, Any]:
+    sections = [(heading, [(label, _url(name)) for label, name in links]) for heading, links in _SECTIONS]
+    above = [url for _heading, links in sections for _label, url in links if request.path.startswith(url)]
+    current = max((url for url in above if url != "/" or request.path == url), key=len, default=None)
+    return {"menu": [(heading, [(*link, link[1] == current) for link in links]) for heading, links in sections]}

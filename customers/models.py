@@ -36,6 +36,20 @@ def optional(label: Any, low: str, high: str, places: int, **options: Any) -> Ex
     )
 
 
+class Imported(Versioned):
+    """A version that knows which upload brought it and which replaced it, so that an upload can be undone."""
+
+    source = models.ForeignKey("uploads.Upload", models.PROTECT, null=True, editable=False, related_name="+")
+    superseded_by = models.ForeignKey("uploads.Upload", models.PROTECT, null=True, editable=False, related_name="+")
+
+    class Meta:
+        abstract = True
+
+    def save_as_successor(self, user: str) -> None:
+        self.source = self.superseded_by = None
+        super().save_as_successor(user)
+
+
 class Customer(models.Model):
     code = models.CharField(_("customer number"), max_length=40, unique=True)
     name = models.CharField(_("name"), max_length=250)
@@ -144,6 +158,8 @@ class Contract(models.Model):
     )
     # The last day of the last invoice. Only issuing moves it.
     invoiced_until = models.DateField(_("invoiced until"), null=True, editable=False)
+    # When its last invoice or correction was issued.
+    invoiced_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:
         verbose_name, verbose_name_plural = _("contract"), _("contracts")
@@ -169,7 +185,7 @@ class Contract(models.Model):
         return max([self.start, *(day + DAY for day in (self.billed_until, self.invoiced_until) if day)])
 
 
-class Terms(Versioned):
+class Terms(Imported):
     """What a contract says from `start` until its next terms."""
 
     contract = models.ForeignKey(Contract, models.CASCADE, related_name="terms")

@@ -128,6 +128,10 @@ def install_shipped() -> None:
     for path in sorted((SHIPPED / "tariffs").glob("*.toml")):
         if path.stem not in present:
             import_file(path.read_bytes())
+    install_figures()
+
+
+def install_figures() -> None:
     known = set(models.NationalFigure.objects.values_list("kind", "first"))
     fresh = []
     for each in tomllib.loads((SHIPPED / "national.toml").read_text("utf-8"), parse_float=Decimal)["figures"]:

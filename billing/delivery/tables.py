@@ -1,10 +1,10 @@
 import django_filters
 import django_tables2 as tables
-from common.listing import SearchFilter, Table
 from django.utils.translation import gettext_lazy as _
 
 from billing.delivery.models import Mail
 from billing.invoices.models import Run
+from common.listing import SearchFilter, Table
 
 
 class MailTable(Table):

@@ -1,7 +1,6 @@
 from io import BytesIO
 from typing import Any
 
-from common.views import ListPage
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import FileResponse, Http404, HttpRequest
@@ -17,6 +16,7 @@ from billing.delivery.tables import MailFilter, MailTable
 from billing.invoices.models import Document, Run
 from common.display import say
 from common.text import Refusal, text
+from common.views import ListPage
 
 
 def pdf(request: HttpRequest, pk: int) -> HttpResponseBase:

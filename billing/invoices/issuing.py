@@ -109,7 +109,7 @@ def _issue(operator: Operator, bundle: list[tuple[Draft, Rated]]) -> Document | 
             sheet=each.sheet,
             rate_rows=f",{rows}",
         )
-        Contract.objects.filter(pk=draft.contract_id).update(invoiced_until=period.last)
+        Contract.objects.filter(pk=draft.contract_id).update(invoiced_until=period.last, invoiced_at=document.issued_at)
         Draft.objects.filter(pk=draft.pk).update(state=State.ISSUED, document=document, sheet=None)
     return document
 

@@ -5,10 +5,10 @@ from django.utils.translation import gettext_lazy as _
 
 from common.display import choices
 from common.fields import ExactField
-from common.versions import CURRENT, Versioned
+from common.versions import CURRENT
 from customers.metering import registers, series
 from customers.metering.channels import CHANNELS, METHODS, REGISTERS
-from customers.models import DeliveryPoint, within
+from customers.models import DeliveryPoint, Imported, within
 
 
 def _registers() -> list[tuple[str, str]]:
@@ -56,7 +56,7 @@ class Meter(models.Model):
         return registers.Meter(self.serial, self.multiplier, self.digits, self.removed_on, self.reserve)
 
 
-class Reading(Versioned):
+class Reading(Imported):
     meter = models.ForeignKey(Meter, models.PROTECT, verbose_name=_("meter"), related_name="readings")
     register = models.CharField(_("register"), max_length=30, choices=_registers, default="active_import")
     zone = models.CharField(_("zone"), max_length=40, blank=True)
@@ -84,7 +84,7 @@ class Reading(Versioned):
         return reverse("metering:reading", args=[self.pk])
 
 
-class ProfileMonth(Versioned):
+class ProfileMonth(Imported):
     """One channel of one delivery point for a calendar month, packed as `series` describes."""
 
     point = models.ForeignKey(DeliveryPoint, models.PROTECT, verbose_name=_("delivery point"), related_name="profiles")

@@ -1,0 +1,31 @@
+"""Creating or upgrading an installation's database."""
+
+from django.core.management import call_command
+
+from billing.invoices.models import Operator
+from tariffs import store
+
+# The check digits are right, so that every screen and document works, but nobody holds these numbers.
+EXAMPLE_OPERATOR = {
+    "name": "Przykładowy Park Energetyczny sp. z o.o.",
+    "nip": "9999999999",
+    "street": "ul. Przykładowa 1",
+    "postal_code": "00-001",
+    "city": "Przykładowo",
+    "email": "faktury@example.com",
+    "account": "20999900000000000000000001",
+    "bank": "Bank Przykładowy",
+    "made_up": True,
+}
+
+
+def install(*, example: bool = False) -> None:
+    call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+    store.install_shipped()
+    if example:
+        add_example_operator()
+
+
+def add_example_operator() -> None:
+    if not Operator.objects.exists():
+        Operator.objects.create(**EXAMPLE_OPERATOR)

@@ -1,0 +1,52 @@
+import pytest
+from django.utils import translation
+
+from billing.invoices import guards
+from config import installing
+from tariffs import store
+
+
+@pytest.fixture(autouse=True)
+def _own_folders(settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "documents"
+    settings.OUTBOX_DIR = tmp_path / "outbox"
+    with translation.override("en"):
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _flushable(request):
+    """A test that commits is cleaned up by deleting every row, which the triggers forbid."""
+    marker = request.node.get_closest_marker("django_db")
+    commits = {"transactional_db", "live_server"} & set(request.fixturenames)
+    if commits or (marker and marker.kwargs.get("transaction")):
+        request.getfixturevalue("_guards_back")
+        request.getfixturevalue("transactional_db")
+        request.addfinalizer(guards.remove)
+
+
+@pytest.fixture
+def _guards_back(django_db_setup, django_db_blocker):
+    yield
+    with django_db_blocker.unblock():
+        guards.install()
+
+
+@pytest.fixture
+def installed(db):
+    """An example operator, the national figures and the EL-WO tariff. `install_tariffs` adds the others."""
+    store.import_file((store.SHIPPED / "tariffs/elwo-2026.toml").read_bytes())
+    store.install_figures()
+    installing.add_example_operator()
+
+
+@pytest.fixture
+def install_tariffs(installed):
+    store.install_shipped()
+
+
+@pytest.fixture
+def clerk(client, django_user_model):
+    """A signed-in client. The browser signs in as the same user, with the password “clerk's secret”."""
+    client.force_login(django_user_model.objects.create_superuser("clerk", password="clerk's secret"))
+    return client
