@@ -1,5 +1,7 @@
 """One contract and one period, with everything that its charges draw on."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from billing.rating import segments, storage
@@ -12,25 +14,28 @@ from common.periods import Period
 from tariffs.spec import Tariff
 
 
-def _rate_schedules(tariff: Tariff) -> list[str]:
-    return sorted({rate.schedule for rate in tariff.rates if rate.schedule}) if tariff.schedules else []
+def _second_counts(tariff: Tariff) -> Iterator[frozenset[str]]:
+    """The zones of rates that have a schedule of their own. A meter counts them beside the group's zones."""
+    if not tariff.schedules:
+        return
+    for name in sorted({rate.schedule for rate in tariff.rates if rate.schedule}):
+        zones = frozenset(tariff.schedules[name].names)
+        # Registers of these names may be only a part of a longer schedule's.
+        if not any(zones < frozenset(other.names) for other in tariff.schedules.values()):
+            yield zones
 
 
 class Case:
     def __init__(self, law: Law, supply: Supply, period: Period) -> None:
+        self.segments = segments.cut(law, supply, period)
+        tariffs = {segment.tariff.id: segment.tariff for segment in self.segments}
+        if counts := [zones for tariff in tariffs.values() for zones in _second_counts(tariff)]:
+            supply = replace(supply, registers=supply.registers.also_counted_by(counts))
         self.law, self.supply, self.period = law, supply, period
         self.journal = Journal()
-        self.segments = segments.cut(law, supply, period)
         self.prices = Prices(law, supply, period, self.segments[-1], self.journal)
-        self.sources = Sources(supply, period, self.journal, self._second_counts())
+        self.sources = Sources(supply, period, self.journal)
         self.energy = Energy(supply, self.segments, self.sources, self.prices, self.journal)
-
-    def _second_counts(self) -> list[frozenset[str]]:
-        """The zones of rates that have a schedule of their own. A meter counts them beside the group's zones."""
-        tariffs = {segment.tariff.id: segment.tariff for segment in self.segments}
-        return [
-            frozenset(tariff.schedules[name].names) for tariff in tariffs.values() for name in _rate_schedules(tariff)
-        ]
 
     @cached_property
     def storage(self) -> storage.Storage | None:

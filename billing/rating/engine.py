@@ -34,7 +34,7 @@ def rate(law: Law, supply: Supply, period: Period) -> Rating:
     kwh = sum(sum(zones.values()) for zones in case.energy.whole("drawn").values())
     lines = tuple(line for charge in _CHARGES for line in charge(case))
     vat_rate = trimmed(case.prices.value("vat", period.last))
-    months = history.twelve_months(supply, period, last.metering, last.tariff.rules)
+    months = history.twelve_months(case.supply, period, last.metering, last.tariff.rules)
     plausibility.check_terms(case)
     plausibility.check_use(case, kwh, months)
     plausibility.check_power(case, kwh)

@@ -1,6 +1,5 @@
 """Exact metered quantities, from the profile where it covers the period and from registers otherwise."""
 
-from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -65,11 +64,7 @@ def split_hours(hourly: Slots, days: Period, zoning: Zoning | None) -> dict[str,
 
 
 class Sources:
-    def __init__(
-        self, supply: Supply, period: Period, journal: Journal, second_counts: Iterable[frozenset[str]] = ()
-    ) -> None:
-        """`second_counts` are sets of zones that hold all the energy, whatever other zones a meter has."""
-        self._second_counts = (frozenset({ALL_DAY}), *second_counts)
+    def __init__(self, supply: Supply, period: Period, journal: Journal) -> None:
         self._supply, self._period, self._journal = supply, period, journal
         self._covered: dict[str, bool] = {}
         self._hourly: dict[tuple[str, Period], Slots] = {}
@@ -141,10 +136,6 @@ class Sources:
 
     def _read(self, register: str, days: Period, zone: str) -> Fraction:
         spans = self._supply.registers.spans(register, days, zone)
-        for zones in self._second_counts:
-            twice = {span.opening.meter for span in spans if span.opening.zone not in zones}
-            twice = {m for m in twice if zones <= {span.opening.zone for span in spans if span.opening.meter == m}}
-            spans = [span for span in spans if span.opening.meter not in twice or span.opening.zone in zones]
         for span in spans:
             if span.opening.meter.reserve:
                 remark = text(

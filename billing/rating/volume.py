@@ -6,10 +6,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from billing.rating.case import Case
-from billing.rating.energy import running_whole
+from billing.rating.energy import AGREED, running_whole
 from billing.rating.lines import Line, Price, grouped, reach, shared_price
 from billing.rating.segments import Segment
-from billing.rating.sources import split_hours
+from billing.rating.sources import profile_gap, split_hours
 from billing.rating.zones import Zoning
 from common.findings import Parked
 from common.numbers import trimmed
@@ -95,6 +95,9 @@ def energy(case: Case) -> Iterator[Line]:
 
 def quality(case: Case) -> Iterator[Line]:
     own = {segment: case.prices.quality_zoning(segment) for segment in case.segments}
+    for segment, schedule in own.items():
+        if schedule and segment.zoning:
+            _require_distinct_registers(case, segment, schedule, segment.zoning)
 
     def zoning(segment: Segment) -> Zoning | None:
         by_zone = segment.tariff.rules.levies_by_zone or case.prices.has_zoned_rows(segment, "quality")
@@ -107,6 +110,17 @@ def quality(case: Case) -> Iterator[Line]:
             if price := case.prices.rate(segment, "quality", zone):
                 portions.append(Portion(segment, zone, kwh, price))
     return energy_lines("quality", "quality", portions)
+
+
+def _require_distinct_registers(case: Case, segment: Segment, own: Zoning, of_group: Zoning) -> None:
+    """One register cannot count the different hours that two schedules give to a zone of the same name."""
+    channel, days = case.energy.consumed_channel(segment), segment.days
+    if channel is None or channel == AGREED or case.sources.from_profile(channel, days):
+        return
+    ours, theirs = own.schedule.names, of_group.schedule.names
+    for zone in set(ours) & set(theirs):
+        if ((own.index(days) == ours.index(zone)) != (of_group.index(days) == theirs.index(zone))).any():
+            raise profile_gap(case.supply, channel, case.period)
 
 
 def _lumped(zones: dict[str, int], *, apart: bool) -> list[tuple[str | None, int]]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from copy import copy
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -12,6 +13,7 @@ from common.findings import Parked
 from common.periods import DAY, Period
 from common.text import Text, joined, text
 from customers.metering.channels import REGISTERS, zone_name
+from tariffs.spec import ALL_DAY
 
 TOTAL = ""
 
@@ -87,6 +89,8 @@ class Registers:
         first = self.readings[0].day if self.readings else None
         # A point's very first reading, taken on a contract's first day, is the state at the start of that day.
         self._opening_day = first if first in contract_starts else None
+        # Sets of zones that hold all the energy, whatever other zones a meter has.
+        self._counts: tuple[frozenset[str], ...] = (frozenset({ALL_DAY}),)
         series: dict[tuple[str, Meter, str], list[Reading]] = defaultdict(list)
         for reading in self.readings:
             series[reading.register, reading.meter, reading.zone].append(reading)
@@ -98,6 +102,15 @@ class Registers:
                 life = Period(self.moment(rows[0]), self.moment(rows[-1]))
                 known = self._lives[register].get(meter, life)
                 self._lives[register][meter] = Period(min(life.start, known.start), max(life.stop, known.stop))
+
+    def also_counted_by(self, schedules: Iterable[frozenset[str]]) -> "Registers":
+        """The same readings, where each of these sets of zones counts all the energy once more."""
+        view = copy(self)
+        view._counts = (*self._counts, *schedules)
+        return view
+
+    def _full_counts(self, zones: Collection[str]) -> list[list[str]]:
+        return [sorted(count) for count in self._counts if count.issubset(zones)]
 
     def moment(self, reading: Reading) -> date:
         """The day at whose start the register stood at the reading's value."""
@@ -182,7 +195,7 @@ class Registers:
             if meter.reserve:
                 continue
             left = [period]
-            for names in ([TOTAL], [zone for zone in zones if zone != TOTAL]):
+            for names in ([TOTAL], *self._full_counts(zones), [zone for zone in zones if zone != TOTAL]):
                 counted = []
                 for span in (span for name in names for span in zones.get(name, ())):
                     for part in left:
@@ -226,8 +239,8 @@ class Registers:
         }
         if zone == TOTAL:
             zoned = self._zones_in_use(register, meter, days)
-            whole = not days.gaps(span.days for span in series.get(TOTAL, ()))
-            wanted = [TOTAL] if whole or not zoned else zoned
+            whole = {name for name, spans in series.items() if not days.gaps(span.days for span in spans)}
+            wanted = [TOTAL] if TOTAL in whole or not zoned else next(iter(self._full_counts(whole)), zoned)
         else:
             wanted = [zone]
         for name in wanted:
