@@ -29,7 +29,10 @@ class Portion:
 
 def energy_lines(charge: str, clause: ClauseKey, portions: Iterable[Portion]) -> Iterator[Line]:
     """Days with the same zone and price share one line."""
-    for group in grouped(((each.zone, each.price.key), each) for each in portions if each.kwh):
+    for alike in grouped(((each.zone, each.price.key), each) for each in portions):
+        # Empty portions go only now, so that zones keep the schedule's order when a period opens with a day off.
+        if not (group := [each for each in alike if each.kwh]):
+            continue
         first, price = group[0], shared_price([each.price for each in group])
         inputs = []
         for same in grouped((each.pct, each) for each in group):
