@@ -282,3 +282,8 @@ def test_the_groups_registers_never_stand_for_quality_zones_of_the_same_name():
     readings = used(MAY, {"day": 700, "night": 300}) + used(MAY, 400, "capacity_peak")
     with parks("profile_missing"):
         bill(contract(OWN, "C12a", 30, readings), MAY, other(rates, schedule))
+
+
+def test_the_only_single_zone_group_of_a_voltage_lends_its_rates_at_any_power():
+    totals = invoice(bill(contract(ELWO, "R", 5, voltage="SN", hours_per_month=D(200)), MAY))
+    assert (totals["network_fixed"], totals["network_variable"]) == (5 * D("11.10"), 1 * D("368.07"))

@@ -1,6 +1,6 @@
 """Energy storage in its three forms."""
 
-from tests.billing.rating.other_operator import OWN, PLAIN
+from tests.billing.rating.other_operator import OWN, PLAIN, other
 from tests.billing.rating.support import ELWO, D, at, bill, by_zone, contract, days, invoice, load, used, zl
 
 MAY = days("2026-05")
@@ -60,3 +60,9 @@ def test_storage_inside_a_plant_counts_only_its_exchange_with_the_grid():
     returned = 36 * D(10) / (10 + 30)
     assert totals["network_fixed"] == 100 * (1 - returned / 60) * D("11.10")
     assert totals["network_variable"] == zl((60 - returned) * D("0.3307"))
+
+
+def test_storage_buys_its_whole_intake():
+    selling = other('{ charge = "energy", rate = 0.5, per = "kWh" },')
+    supply = contract(OWN, "C11", 30, used(MAY, 1000) + used(MAY, 800, "active_export"), storage="yes")
+    assert invoice(bill(supply, MAY, selling))["energy"] == 1000 * D("0.5")
