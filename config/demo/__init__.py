@@ -1,0 +1,1 @@
+"""The demonstration: a made-up operator, and the processes that serve it."""

@@ -1,0 +1,45 @@
+"""Filling an empty installation with the demonstration."""
+
+from datetime import date
+
+import numpy as np
+from django.db import transaction
+from django.utils import timezone
+
+from billing.invoices import drafting, issuing
+from billing.invoices.models import Operator
+from common.periods import add_months
+from config import installing
+from config.demo import contracts, loads, timeline
+from config.demo.meters import Metering
+from customers.models import Customer, DeliveryPoint
+
+SEED = 2026
+
+
+def is_wanted() -> bool:
+    """Made-up data never joins an operator's own."""
+    own = (Operator.objects.filter(made_up=False), Customer.objects.all(), DeliveryPoint.objects.all())
+    return not any(rows.exists() for rows in own)
+
+
+@transaction.atomic
+def build(today: date | None = None) -> date | None:
+    """Returns the month that is left to bill, or None if the database is in use and so was left alone.
+
+    The PDFs and mail of the invoiced months wait for the workers.
+    """
+    if not is_wanted():
+        return None
+    months = timeline.on(today or timezone.localdate())
+    installing.add_example_operator()
+    clock = loads.Clock(months.metered)
+    for number, (site, contract) in enumerate(contracts.create(months)):
+        if site.shape:
+            Metering(site, contract, months, clock, np.random.default_rng([SEED, number])).store()
+    for month in months.invoiced:
+        run = drafting.start(month)
+        drafting.finish(run)
+        issuing.approve(run, add_months(month, 1).replace(day=5))
+        issuing.finish(run)
+    return months.month.start

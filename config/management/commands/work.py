@@ -1,0 +1,17 @@
+from typing import Any
+
+from billing.delivery import troubles
+from common import commands
+from common.text import Refusal, text
+from config import tasks
+
+
+class Command(commands.Command):
+    help = "Does all waiting background work in this process, with no broker, then exits."
+
+    def handle(self, **_: Any) -> None:
+        self.tell(text("Jobs done: {count}.", count=tasks.drain()))
+        for reason in troubles.with_mail():
+            self.warn(text("Warning: {finding}", finding=reason))
+        if reasons := troubles.with_pdfs():
+            raise Refusal(*reasons)
