@@ -2,14 +2,16 @@
 
 import logging
 import re
+from collections.abc import Iterator
 from hashlib import sha256
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.db.models import F
 
 from billing.delivery.models import Pdf
 from billing.invoices.models import Document
-from common.text import Refusal, text
+from common.text import Refusal, Text, text
 from common.work import Queue, wake
 
 log = logging.getLogger(__name__)
@@ -29,6 +31,21 @@ def content(document: Document) -> bytes:
         _make(document)
         pdf.refresh_from_db()
         wake(MAIL_TASK)
+    return _stored(pdf, document.number)
+
+
+def faults() -> Iterator[Text]:
+    """What is wrong with the stored PDFs. One that is still waiting to be made is not a fault."""
+    for number in Document.objects.filter(pdf=None).values_list("number", flat=True):
+        yield text("{number} has no PDF, and none is ordered.", number=number)
+    for pdf in Pdf.objects.exclude(sha256="").annotate(number=F("document__number")).order_by("pk").iterator():
+        try:
+            _stored(pdf, pdf.number)
+        except Refusal as refusal:
+            yield from refusal.reasons
+
+
+def _stored(pdf: Pdf, number: str) -> bytes:
     try:
         with default_storage.open(pdf.file) as file:
             stored: bytes = file.read()
@@ -38,7 +55,7 @@ def content(document: Document) -> bytes:
         raise Refusal(
             text(
                 "The stored PDF of {number} is missing or has been altered. Restore {file} from a backup.",
-                number=document.number,
+                number=number,
                 file=pdf.file,
             )
         )

@@ -1,0 +1,74 @@
+"""Checks that the issued documents are whole: their numbers, their lines and their totals."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from billing.invoices import numbering, sheets
+from billing.invoices.models import Counter, Document
+from common.numbers import money
+from common.text import Text, text
+
+
+def faults() -> Iterator[Text]:
+    for counter in Counter.objects.order_by("series"):
+        yield from _numbering(counter)
+    for document in Document.objects.order_by("pk").prefetch_related("parts").iterator(500):
+        try:
+            yield from _amounts(document)
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            yield text("{number}: its stored lines cannot be read: {cause}", number=document.number, cause=repr(error))
+
+
+def _numbering(counter: Counter) -> Iterator[Text]:
+    # One query reads the counter with its documents, so that issuing meanwhile cannot look like a fault.
+    rows = counter.documents.order_by("sequence").values_list("sequence", "number", "counter__next")
+    expected, stop = counter.first, counter.next
+    for sequence, number, stop in rows.iterator():
+        if not counter.first <= sequence < stop or number != numbering.spelt(counter.series, sequence):
+            yield text("{number} does not fit its series, {series}.", number=number, series=counter.series)
+        yield from _gap(counter, expected, min(sequence, stop))
+        expected = max(expected, sequence + 1)
+    yield from _gap(counter, expected, stop)
+
+
+def _gap(counter: Counter, start: int, stop: int) -> Iterator[Text]:
+    first, last = (numbering.spelt(counter.series, sequence) for sequence in (start, stop - 1))
+    if stop - start == 1:
+        yield text("Invoice {number} is missing.", number=first)
+    elif stop > start:
+        yield text("Invoices {first} to {last} are missing.", first=first, last=last)
+
+
+def _amounts(document: Document) -> Iterator[Text]:
+    number, all_sheets = document.number, [part.sheet for part in document.parts.all()]
+    if not all_sheets:
+        yield text("{number} has no lines.", number=number)
+        return
+    for place, line in enumerate((line for sheet in all_sheets for line in sheet["lines"]), 1):
+        quantity, price, net = (Decimal(line[name]) for name in ("quantity", "unit_price", "net"))
+        if money(Fraction(quantity) * Fraction(price)) != net:
+            yield text(
+                "{number}, line {place}: {quantity} × {price} is not {net}.",
+                number=number,
+                place=place,
+                quantity=quantity,
+                price=price,
+                net=net,
+            )
+    total = sheets.total(all_sheets)
+    for name, stored, summed in (
+        (text("net"), document.net, total.net),
+        (text("VAT"), document.vat, total.vat),
+        (text("gross"), document.gross, total.gross),
+    ):
+        if stored != summed:
+            yield text(
+                "{number}: {amount} is {stored}, but its lines give {summed}.",
+                number=number,
+                amount=name,
+                stored=stored,
+                summed=summed,
+            )
+    if document.vat_totals != sheets.vat_rows(all_sheets):
+        yield text("{number}: the totals for each VAT rate differ from its lines.", number=number)

@@ -1,0 +1,16 @@
+from typing import Any
+
+from billing.delivery import pdfs
+from billing.invoices import verifying
+from billing.invoices.models import Document
+from common import commands
+from common.text import Refusal, text
+
+
+class Command(commands.Command):
+    help = "Checks the numbering, the totals and the stored PDFs of all issued documents."
+
+    def handle(self, **_: Any) -> None:
+        if faults := [*verifying.faults(), *pdfs.faults()]:
+            raise Refusal(text("Faults found: {count}.", count=len(faults)), *faults)
+        self.tell(text("Invoices checked: {count}. All is in order.", count=Document.objects.count()))
