@@ -10,6 +10,8 @@ from stdnum.pl import nip as polish_nip
 from common.tables import cells
 from common.text import Refusal, text
 
+PPE_HEADERS = "PPE|Numer PPE|Nr PPE|Kod PPE|Punkt poboru|Punkt poboru energii|delivery point"
+
 
 def nip(written: str) -> str:
     digits = (

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Protocol
 
 from common.periods import Period
-from common.text import Text
+from common.text import Refusal, Text, text
 
 # A preview names this many conflicts, and counts the rest.
 CONFLICTS_SHOWN = 50
+WARNINGS_SHOWN = 100
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,34 @@ class Preview:
     conflicting: int = 0
     conflicts: list[Text] = field(default_factory=list)
     warnings: list[Text] = field(default_factory=list)
+    unlisted_warnings: int = 0
+
+    def touch(self, point: int, day: date) -> None:
+        self.touched[point] = min(day, self.touched.get(point, day))
+
+    def cover(self, first: date, last: date) -> None:
+        days = Period.through(first, last)
+        known = self.days or days
+        self.days = Period(min(known.start, days.start), max(known.stop, days.stop))
+
+    def conflict(self, what: Text) -> None:
+        """Lists a difference. The importer counts it, since one row may differ in several ways."""
+        if len(self.conflicts) < CONFLICTS_SHOWN:
+            self.conflicts.append(what)
+
+    def warn(self, what: Text) -> None:
+        if len(self.warnings) < WARNINGS_SHOWN:
+            self.warnings.append(what)
+        else:
+            self.unlisted_warnings += 1
+
+    def refusal_of_conflicts(self) -> Refusal:
+        advice = text(
+            "Values that differ from stored ones: {count}. Nothing was stored. "
+            "To replace them, tick the box in the preview or add --replace.",
+            count=self.conflicting,
+        )
+        return Refusal(*self.conflicts, advice)
 
 
 class Plan(Protocol):

@@ -23,10 +23,13 @@ class Faults:
             cause = text("Row {row}: {cause}", row=str(row), cause=cause)
         self._found.append((row or 0, cause))
 
+    def reasons(self) -> list[Text]:
+        reasons = [cause for _, cause in sorted(self._found, key=lambda found: found[0])]
+        if self._count > MOST:
+            reasons.append(text("Further errors, not listed: {count}.", count=self._count - MOST))
+        return reasons
+
     def refuse(self) -> None:
         """Raises if anything was found."""
         if self._found:
-            reasons = [cause for _, cause in sorted(self._found, key=lambda found: found[0])]
-            if self._count > MOST:
-                reasons.append(text("Further errors, not listed: {count}.", count=self._count - MOST))
-            raise Refusal(*reasons)
+            raise Refusal(*self.reasons())

@@ -23,6 +23,12 @@ MAX_COLUMNS = 200
 MAX_LINE = 100_000
 SEPARATORS = ";,\t|"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_DAMAGED_WORKBOOK = text("The workbook is damaged or protected by a password.")
+_LARGE_WORKBOOK = text(
+    "A workbook may have up to {packed} MB, or {unpacked} MB unpacked. Save this one as CSV.",
+    packed=MAX_WORKBOOK_BYTES // 10**6,
+    unpacked=MAX_WORKBOOK_UNPACKED_BYTES // 10**6,
+)
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,13 @@ class TextSheet:
         with self.open() as file:
             yield from split(lines(file), self.separator)
 
+    def length(self) -> int:
+        """About how many rows there are."""
+        with self.path.open("rb") as file:
+            return 1 + sum(
+                max(chunk.count(b"\n"), chunk.count(b"\r")) for chunk in iter(lambda: file.read(1 << 20), b"")
+            )
+
 
 @dataclass(frozen=True)
 class WorkbookSheet:
@@ -47,6 +60,9 @@ class WorkbookSheet:
 
     def rows(self) -> Rows:
         return ((number, [_written(cell) for cell in row]) for number, row in enumerate(self.cells, 1))
+
+    def length(self) -> int:
+        return len(self.cells)
 
 
 Sheet: TypeAlias = TextSheet | WorkbookSheet
@@ -94,15 +110,30 @@ def is_workbook(path: Path) -> bool:
         return True
 
 
+def check_limits(path: Path) -> None:
+    """Refuses what is beyond the limits, as far as that shows without reading the file through."""
+    if not is_workbook(path):
+        if path.stat().st_size > MAX_TEXT_BYTES:
+            raise too_large(MAX_TEXT_BYTES)
+        return
+    if path.stat().st_size > MAX_WORKBOOK_BYTES:
+        raise Refusal(_LARGE_WORKBOOK)
+    if zipfile.is_zipfile(path):
+        try:
+            with zipfile.ZipFile(path) as archive:
+                if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_UNPACKED_BYTES:
+                    raise Refusal(_LARGE_WORKBOOK)
+        except (zipfile.BadZipFile, NotImplementedError, ValueError):
+            raise Refusal(_DAMAGED_WORKBOOK) from None
+
+
 def readings_of(path: Path) -> list[Sheet]:
     """Each way to read a file: a workbook's sheets, or the text with each usual separator."""
-    size = path.stat().st_size
-    if not size:
+    if not path.stat().st_size:
         raise Refusal(text("The file is empty."))
+    check_limits(path)
     if is_workbook(path):
         return list(_workbook(path))
-    if size > MAX_TEXT_BYTES:
-        raise too_large(MAX_TEXT_BYTES)
     with path.open("rb") as file:
         encoding = encodings.detect(file)
     return [TextSheet(path, encoding, separator) for separator in SEPARATORS]
@@ -111,23 +142,19 @@ def readings_of(path: Path) -> list[Sheet]:
 def _workbook(path: Path) -> Iterator[WorkbookSheet]:
     from python_calamine import CalamineWorkbook
 
-    if path.stat().st_size > MAX_WORKBOOK_BYTES:
-        raise too_large(MAX_WORKBOOK_BYTES)
     try:
-        if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_UNPACKED_BYTES:
-                    raise too_large(MAX_WORKBOOK_UNPACKED_BYTES)
         book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
         for name in book.sheet_names:
             sheet = book.get_sheet_by_name(name)
-            if sheet.total_width > MAX_COLUMNS or sheet.total_height * sheet.total_width > MAX_CELLS:
+            if sheet.total_width >= MAX_COLUMNS:
                 raise Refusal(text("Sheet “{name}” has more than {most} columns.", name=name, most=MAX_COLUMNS))
+            if sheet.total_height * sheet.total_width > MAX_CELLS:
+                raise Refusal(text("Sheet “{name}” has more than {most} cells.", name=name, most=MAX_CELLS))
             yield WorkbookSheet(name, sheet.to_python(skip_empty_area=False))
-    except (Refusal, KeyboardInterrupt, GeneratorExit):
+    except (Refusal, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException:  # The reader's own crashes are not `Exception`s.
-        raise Refusal(text("The workbook is damaged or protected by a password.")) from None
+        raise Refusal(_DAMAGED_WORKBOOK) from None
 
 
 def _written(cell: Any) -> str:

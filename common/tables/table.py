@@ -15,6 +15,8 @@ from common.text import Refusal, Text, joined, text
 
 # A title or notes may stand above the header.
 HEADER_WITHIN = 40
+# Most columns repeat a few values, so this many of each are read only once.
+_REMEMBERED = 2000
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _SLASHED_DATE = re.compile(r"(\d\d?)/(\d\d?)/\d{4}")
 
@@ -27,6 +29,8 @@ class Column:
     read: Callable[[str], Any] = str
     required: bool = False
     example: str = ""
+    # Refuses a value that was read but cannot be stored.
+    check: Callable[[Any], None] | None = None
 
     @property
     def keys(self) -> set[str]:
@@ -65,7 +69,8 @@ class Table:
         taken = {place for place, _ in self.places}
         self.ignored = [title for place, title in enumerate(header) if title and place not in taken]
         self._columns = columns
-        self._marks: dict[str, set[str]] = {}
+        self._known: dict[str, dict[str, Any]] = {column.name: {} for column in columns}
+        self._marks: set[str] = set()
         self._doubts: dict[tuple[str, str], tuple[int, str]] = {}
 
     @property
@@ -116,23 +121,32 @@ class Table:
             if column.required:
                 self.fault(number, column.name, text("The cell is empty."))
             return None
+        known = self._known.setdefault(column.name, {})
+        if cell in known:
+            return known[cell]
         try:
             value = column.read(cell)
+            if column.check:
+                column.check(value)
         except Refusal as refusal:
             self.fault(number, column.name, refusal.reasons[0])
             return None
         self.observe(number, column, cell)
+        if len(known) >= _REMEMBERED:
+            known.clear()
+        known[cell] = value
         return value
 
     def observe(self, number: int, column: Column, cell: str) -> None:
         """Notes spellings that only the rest of the file can settle: 1,234 and 5/6/2026."""
         if column.read is cells.number and (mark := max(".,", key=cell.rfind)) in cell:
-            self._marks.setdefault(column.name, set()).add(mark)
+            # A mark that comes twice groups thousands, so the other one is the decimal mark.
+            self._marks.add(mark if cell.count(mark) == 1 else ".,".replace(mark, ""))
             if _LIKE_THOUSANDS.fullmatch(cell):
                 self._doubts.setdefault((column.name, mark), (number, cell))
         elif "/" in cell and column.read in (cells.day, cells.moment) and (found := _SLASHED_DATE.match(cell)):
             if int(found[1]) > 12:
-                self._marks["/"] = {"day first"}
+                self._marks.add("/")
             elif int(found[1]) != int(found[2]):
                 self._doubts.setdefault((column.name, "/"), (number, cell))
 
@@ -141,8 +155,8 @@ class Table:
             if mark == "/" and "/" not in self._marks:
                 cause = text("In “{value}” it is unclear which is the day. Write it as YYYY-MM-DD.", value=cell)
                 self.fault(number, name, cause)
-            elif mark != "/" and len(self._marks[name]) > 1:
-                cause = text("The column mixes decimal points and commas, so “{value}” may be thousands.", value=cell)
+            elif mark != "/" and self._marks >= {".", ","}:
+                cause = text("The table mixes decimal points and commas, so “{value}” may be thousands.", value=cell)
                 self.fault(number, name, cause)
 
 

@@ -1,0 +1,84 @@
+"""The columns of a reading file."""
+
+from common.folding import key
+from common.tables import cells, limits
+from common.tables.table import Column
+from customers import identifiers
+from customers.metering.channels import REGISTERS
+from customers.metering.models import Meter, Reading
+
+_REGISTER_NAMES = {
+    "active_import": "energia czynna pobrana|energia czynna|czynna pobrana|czynna|pobór|1.8.0",
+    "active_export": "energia czynna oddana|czynna oddana|oddanie|2.8.0",
+    "reactive_inductive": "energia bierna indukcyjna|bierna indukcyjna|indukcyjna|5.8.0",
+    "reactive_capacitive": "energia bierna pojemnościowa|bierna pojemnościowa|pojemnościowa|8.8.0",
+    "direct_line": "linia bezpośrednia|energia z linii bezpośredniej",
+    "own_use": "potrzeby własne",
+    "other_use": "zużycie poza magazynem",
+    "storage_in": "energia wprowadzona do magazynu",
+    "storage_out": "energia pobrana z magazynu",
+    "generation": "energia wytworzona",
+    "cluster_energy": "energia z klastra",
+    "capacity_peak": "energia w godzinach opłaty mocowej|godziny opłaty mocowej|opłata mocowa",
+    "max_demand": "moc maksymalna|moc maks.|pmax|1.6.0",
+    "reactive_excess": "nadwyżka energii biernej",
+    "loss_active": "straty energii czynnej|straty czynne",
+    "loss_reactive": "straty energii biernej|straty bierne",
+    "water_pumped": "woda przepompowana",
+    "water_total": "woda pobrana przez turbiny",
+}
+_ZONE_NAMES = {
+    "": "all_day|całodobowa|całodobowo|cała doba|suma|razem|total",
+    "day": "day|dzienna|dzień",
+    "night": "night|nocna|noc",
+    "peak": "peak|szczytowa|szczyt",
+    "off_peak": "off_peak|pozaszczytowa|pozaszczyt|poza szczytem",
+    "morning_peak": "morning_peak|szczyt przedpołudniowy|przedpołudniowa",
+    "afternoon_peak": "afternoon_peak|szczyt popołudniowy|popołudniowa",
+    "rest": "rest|pozostałe godziny|pozostałe godziny doby|reszta doby|pozostałe",
+    "high": "high|wysoka",
+    "low": "low|niska",
+}
+_ZONES = {key(name): code for code, names in _ZONE_NAMES.items() for name in names.split("|")}
+_register = cells.one_of({code: f"{_REGISTER_NAMES.get(code, '')}|{label}" for code, label in REGISTERS.items()})
+_method = cells.one_of(
+    {
+        "remote": "zdalny|zdalnie|odczyt zdalny",
+        "physical": "fizyczny|odczyt fizyczny|inkasent|na miejscu|rzeczywisty",
+        "customer": "odbiorca|klient|od odbiorcy|podany przez odbiorcę|samoodczyt",
+        "estimated": "szacowany|szacunkowy|szacunek|oszacowany|odczyt szacunkowy|estimate",
+    }
+)
+
+
+def usual_zone(written: str) -> str | None:
+    """The code of a zone that tariffs usually have. The whole day's is empty."""
+    return _ZONES.get(key(written).removeprefix("strefa")) if key(written) else ""
+
+
+COLUMNS = [
+    Column("ppe", identifiers.PPE_HEADERS, identifiers.ppe, True, "590999000000000018"),
+    Column(
+        "meter",
+        "Licznik|Numer licznika|Nr licznika|meter number|serial",
+        cells.identifier,
+        True,
+        "A0000001",
+        limits.of(Meter, "serial"),
+    ),
+    Column("date", "Data odczytu|Data|Dzień|reading date", cells.day, True, "2026-05-31"),
+    Column("register", "Rejestr|Liczydło|Wielkość|Rodzaj energii", _register, True, "energia czynna pobrana"),
+    Column("zone", "Strefa|Strefa czasowa", str, False, "całodobowa", limits.of(Reading, "zone")),
+    Column(
+        "value",
+        "Wskazanie|Wartość|Stan|Stan licznika|Odczyt|reading",
+        cells.number,
+        True,
+        "1660,5",
+        limits.of(Reading, "value"),
+    ),
+    Column("multiplier", "Mnożna|Mnożnik", cells.number, False, "1", limits.of(Meter, "multiplier")),
+    Column("digits", "Liczba cyfr|Cyfry", cells.integer, False, "6", limits.of(Meter, "digits")),
+    Column("method", "Sposób odczytu|Sposób|Metoda|Rodzaj odczytu|Typ odczytu", _method, False, "fizyczny"),
+    Column("note", "Uwagi|Uwaga|Notatka|notes", str, False, "", limits.of(Reading, "note")),
+]
