@@ -1,22 +1,28 @@
 """Every queue of background work, and the sweeper that picks up what was dropped."""
 
+from datetime import timedelta
 from typing import Any
 
 from celery import shared_task
 from celery.signals import worker_ready
+from django.utils import timezone
 
 from billing.delivery import mailing, pdfs
 from billing.invoices import drafting, issuing
+from customers.uploads import work as uploads
 
 # In the order in which work flows.
-QUEUES = (drafting.QUEUE, issuing.QUEUE, pdfs.QUEUE, mailing.QUEUE)
+QUEUES = (uploads.QUEUE, drafting.QUEUE, issuing.QUEUE, pdfs.QUEUE, mailing.QUEUE)
+# A queue with a claim this fresh is moving, and queues its own next task. Waking it at every sweep would pile up
+# tasks throughout a long run, ahead of other work.
+MOVING = timedelta(seconds=10)
 
 
 @shared_task
 def sweep() -> None:
     mailing.sweep()
     for queue in QUEUES:
-        if queue.unclaimed().exists():
+        if queue.unclaimed().exists() and not queue.waiting().filter(claimed_at__gt=timezone.now() - MOVING).exists():
             queue.wake()
 
 
@@ -28,6 +34,8 @@ def _sweep_at_start(**_: Any) -> None:
 def drain() -> int:
     """Does in this process all the work that is due, and that which it leads to. Returns the number of rows."""
     mailing.sweep()
+    # Whoever asks for the work now has likely just mended the cause, so these do not wait out their lease.
+    pdfs.failed().update(claimed_at=None)
     total = 0
     while done := sum(queue.drain() for queue in QUEUES):
         total += done

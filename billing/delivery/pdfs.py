@@ -7,7 +7,7 @@ from hashlib import sha256
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from billing.delivery.models import Pdf
 from billing.invoices.models import Document
@@ -81,6 +81,10 @@ def _make(document: Document) -> None:
         default_storage.delete(name)
 
 
+def failed() -> "QuerySet[Pdf]":
+    return Pdf.objects.filter(sha256="").exclude(error="")
+
+
 def make_batch(ids: list[int]) -> None:
     """A PDF that fails keeps its claim, so it is tried again when the lease ends and blocks nothing meanwhile."""
     for document in Document.objects.filter(pdf__in=ids, pdf__sha256="").order_by("pk").prefetch_related("parts"):
@@ -91,4 +95,4 @@ def make_batch(ids: list[int]) -> None:
     wake(MAIL_TASK)
 
 
-QUEUE = Queue("billing.delivery.tasks.make_pdfs", lambda: Pdf.objects.filter(sha256=""), make_batch, 10)
+QUEUE = Queue("billing.delivery.tasks.make_pdfs", lambda: Pdf.objects.filter(sha256=""), make_batch, 5)

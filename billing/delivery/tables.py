@@ -8,17 +8,16 @@ from common.listing import SearchFilter, Table
 
 
 class MailTable(Table):
-    document = tables.Column(linkify=True, order_by="document_id")
+    document = tables.Column(linkify=True, order_by="document_id", attrs={"td": {"class": "text-nowrap"}})
     payer = tables.Column(_("payer"), accessor="document__payer__name")
     to = tables.Column()
     state = tables.TemplateColumn(template_name="delivery/state.html")
-    attempts = tables.Column()
-    sent_at = tables.DateTimeColumn()
-    error = tables.TemplateColumn("{{ record.error|say }}", orderable=False)
+    sent_at = tables.DateTimeColumn(attrs={"td": {"class": "text-nowrap"}})
+    error = tables.TemplateColumn(template_name="delivery/problem.html", orderable=False)
 
     class Meta(Table.Meta):
         model = Mail
-        fields = ("document", "payer", "to", "state", "attempts", "sent_at", "error")
+        fields = ("document", "payer", "to", "state", "sent_at", "error")
 
 
 class MailFilter(SearchFilter):

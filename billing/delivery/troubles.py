@@ -1,14 +1,14 @@
 """Deliveries that have gone wrong, in words."""
 
-from billing.delivery.models import Mail, Pdf
+from billing.delivery import pdfs
+from billing.delivery.models import Mail
 from common.text import Text, text
 
 
 def with_pdfs() -> list[Text]:
-    failed = Pdf.objects.filter(sha256="").exclude(error="").order_by("pk")
     return [
         text("The PDF of {number} could not be made: {cause}", number=number, cause=cause)
-        for number, cause in failed.values_list("document__number", "error")
+        for number, cause in pdfs.failed().order_by("pk").values_list("document__number", "error")
     ]
 
 
@@ -17,4 +17,5 @@ def with_mail() -> list[Text]:
     return [
         text("The mail of {number} to {address}: {cause}", number=number, address=to, cause=Text.load(error))
         for number, to, error in stuck.values_list("document__number", "to", "error")
+        if error
     ]

@@ -16,7 +16,7 @@ from billing.delivery.tables import MailFilter, MailTable
 from billing.invoices.models import Document, Run
 from common.display import say
 from common.text import Refusal, text
-from common.views import ListPage
+from common.views import ListPage, tell_refusal
 
 
 def pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -55,8 +55,13 @@ class MailList(ListPage):
     queryset = Mail.objects.select_related("document__payer").order_by("-pk")
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        failed = self.object_list.filter(state=Mail.State.FAILED).count()
-        return super().get_context_data(failed=failed, outbox_in_use=outbox.in_use(), **kwargs)
+        return super().get_context_data(
+            failed=self.object_list.filter(state=Mail.State.FAILED).count(),
+            unsure=Mail.objects.filter(state=Mail.State.UNSURE).count(),
+            without_pdf=Document.objects.filter(pdf__in=pdfs.failed()).only("number")[:11],
+            outbox_in_use=outbox.in_use(),
+            **kwargs,
+        )
 
 
 @require_POST
@@ -95,6 +100,5 @@ def _download(name: str, content: bytes) -> FileResponse:
 
 
 def _refuse(request: HttpRequest, refusal: Refusal, back_to: Document | Run) -> HttpResponseBase:
-    for reason in refusal.reasons:
-        messages.error(request, say(reason))
+    tell_refusal(request, refusal)
     return redirect(back_to)

@@ -75,7 +75,7 @@ SITES = (
     Site(_BRIGADE, "C11s", 12, "evening", 25, place="remiza", email=False),
     Site("Gmina Przykładowo", "R", 4, place="syrena alarmowa", terms={"siren": True}),
     Site("Reklamy Fatamorgana sp. z o.o.", "R", 2, place="tablica świetlna", terms={"hours_per_month": 300}),
-    Site("Szkółka Roślin Kwiat Paproci s.c.", "C11", 15, "day", 65, solar_kw=12, terms={"prosumer": True}),
+    Site("Szkółka Roślin Kwiat Paproci s.c.", "C11", 15, "day", 65, solar_kw=7, terms={"prosumer": True}),
     Site("Warsztat Latający Dywan s.c.", "C11", 25, "day", 109),
     Site("Biuro Rachunkowe Liczby Urojone sp. z o.o.", "C11", 8, "office", event=Event.READING_MISSING),
     Site("Kwiaciarnia Gruszki na Wierzbie", "C11", 6, "shop", event=Event.READING_DROPS),

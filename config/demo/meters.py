@@ -78,7 +78,7 @@ class Metering:
         if self.site.event is Event.READING_MISSING:
             return [each for each in readings if each.day != last.day]
         if self.site.event is Event.READING_DROPS:
-            last.value -= 1000
+            last.value = before.value - 40
         if self.site.event is Event.USE_TOO_HIGH:
             last.value += 4 * (last.value - before.value)
         return readings

@@ -68,8 +68,9 @@ def _broker_answers(url: str) -> bool:
 
 
 def start_worker(family: Family, environment: dict[str, str]) -> None:
-    # The lower priority keeps the pages quick while PDFs are made.
-    command = ["nice", sys.executable, "-m", "celery", "--quiet", "--app=config", "worker", "--beat"]
+    # The lower priority keeps the pages quick while PDFs are made. Root is usual in a container.
+    command = ["nice", sys.executable, "-W", "ignore:You're running the worker with superuser"]
+    command += ["-m", "celery", "--quiet", "--app=config", "worker", "--beat"]
     command += [f"--concurrency={min(os.cpu_count() or 1, 4)}"]
     command += ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     family.start(text("The worker"), command, **_place(environment | {"CELERY_SKIP_CHECKS": "1"}))

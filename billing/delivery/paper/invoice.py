@@ -1,5 +1,6 @@
 """An issued document as a Polish invoice. It reads only the snapshot."""
 
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -22,13 +23,13 @@ def html(document: Document) -> str:
     seller = document.parties["seller"]
     transfer = bank.transfer_code(seller, document.gross, document.number)
     with translation.override("pl"):
-        points = [_point(part.sheet) for part in document.parts.all()]
+        points = [_point(part.sheet, document) for part in document.parts.all()]
         context = {
             **document.parties,
             "document": document,
             "points": points,
             "several": len(points) > 1,
-            "kwh": sum(point["kwh"] for point in points),
+            "sale": any(line["charge"] == "energy" for point in points for line in point["lines"]),
             "statutory": [point["ppe"] for point in points if point["statutory_breaks"]],
             "contractual": [point["ppe"] for point in points if not point["statutory_breaks"]],
             "account": bank.grouped_account(seller["account"]),
@@ -42,14 +43,16 @@ def in_words(amount: Decimal) -> str:
     return str(num2words(amount, lang="pl", to="currency", currency="PLN", separator=""))
 
 
-def _point(sheet: Sheet) -> dict[str, Any]:
+def _point(sheet: Sheet, document: Document) -> dict[str, Any]:
     whole = sheet["from"], sheet["to"]
     lines = [
         line | {"partial": (line["from"], line["to"]) != whole, "working": _working(line)} for line in sheet["lines"]
     ]
     return sheet | {
         "lines": lines,
+        "own_period": whole != (document.first.isoformat(), document.last.isoformat()),
         "net": sum((Decimal(line["net"]) for line in lines), Decimal(0)),
+        "has_meters": any("meter" in row for row in sheet["readings"]),
         "chart": pictures.use_chart(sheet["history"], sheet["from"]),
     }
 
@@ -57,4 +60,5 @@ def _point(sheet: Sheet) -> dict[str, Any]:
 def _working(line: dict[str, Any]) -> str:
     """One run of text, which is laid out much faster than a list."""
     formula = say(line["formula"])
-    return " ".join([f"{formula[:1].upper()}{formula[1:]}.", *map(say, line["inputs"] + line["origin"])])
+    working = " ".join([f"{formula[:1].upper()}{formula[1:]}.", *map(say, line["inputs"] + line["origin"])])
+    return re.sub(r"(?<=\d) (?=zł|[kM]W|[kM]var)", "\N{NO-BREAK SPACE}", working)

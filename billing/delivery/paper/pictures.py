@@ -37,7 +37,9 @@ def use_chart(history: Sequence[Sequence[Any]], billed_from: str) -> SafeString 
     if not known:
         return None
     top = max(*known, 1)
-    earlier, billed, labels = [], [], []
+    earlier: list[str] = []
+    billed: list[str] = []
+    labels = []
     for place, (first_day, kwh) in enumerate(history):
         month, middle = date.fromisoformat(first_day), place * _STEP + _STEP // 2
         height = max(1, _TALLEST * kwh // top) if kwh else 0

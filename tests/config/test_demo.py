@@ -1,0 +1,220 @@
+import os
+import re
+import signal
+import socket
+import stat
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from datetime import date
+from http.cookiejar import CookieJar
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
+import pytest
+from django.conf import settings
+from django.contrib.auth.models import User
+
+from billing.invoices import issuing
+from billing.invoices.models import Document, Draft, Operator
+from common.findings import Finding
+from config.demo import data, first_user, timeline
+from customers import identifiers
+from customers.metering.models import Reading
+from customers.models import Customer, DeliveryPoint
+from tests.helpers import command, contract, draft
+
+PLANTED = [
+    ("parked", "profile_gap"),
+    ("parked", "reading_drop"),
+    ("parked", "reading_missing"),
+    ("ready", "unusual_use"),
+]
+
+
+@pytest.mark.parametrize(
+    ("today", "month", "invoiced"),
+    [
+        ("2024-02-29", "2026-04-01", []),
+        ("2026-05-31", "2026-04-01", []),
+        ("2026-06-01", "2026-05-01", [4]),
+        ("2026-12-21", "2026-11-01", [8, 9, 10]),
+        ("2027-03-01", "2026-12-01", [9, 10, 11]),
+        ("2040-01-01", "2026-12-01", [9, 10, 11]),
+    ],
+)
+def test_the_month_to_bill_is_the_last_full_one_that_has_rates(installed, today, month, invoiced):
+    chosen = timeline.on(date.fromisoformat(today))
+    assert (str(chosen.month.start), [each.month for each in chosen.invoiced]) == (month, invoiced)
+
+
+@pytest.mark.parametrize("today", ["2025-01-01", "2026-08-01", "2026-11-15", "2031-07-07"])
+def test_on_any_day_only_the_planted_problems_are_found(installed, today):
+    month = data.build(date.fromisoformat(today))
+    assert not Draft.objects.exclude(state="issued", warnings=0).exists()
+
+    drafts = draft(f"{month:%Y-%m}").drafts.all()
+    assert sorted((each.state, Finding.load(found).code) for each in drafts for found in each.findings) == PLANTED
+    charged = {line["charge"] for each in drafts if each.sheet for line in each.sheet["lines"]}
+    assert {"overrun", "reactive_inductive", "reactive_capacitive", "capacity"} <= charged
+    assert len(drafts) == 60
+
+
+def test_the_demonstration_is_valid_plainly_made_up_and_built_once(installed):
+    data.build(date(2026, 7, 10))
+    assert Operator.objects.get().made_up
+    for customer in Customer.objects.all():
+        assert customer.email.endswith("@example.com") or not customer.email
+        assert not customer.nip or identifiers.nip(customer.nip).startswith("999")
+    assert all(identifiers.ppe(point.ppe).startswith("590999") for point in DeliveryPoint.objects.all())
+    assert all(kwh for _, kwh in Document.objects.last().parts.get().sheet["history"])
+    assert "Invoices checked: 114." in command("verify")
+    assert data.build(date(2026, 12, 1)) is None
+    assert Document.objects.count() == 114
+
+
+def test_an_interrupted_build_stores_nothing_and_the_next_is_the_same(installed, monkeypatch):
+    def readings():
+        return list(Reading.objects.order_by("pk").values_list("meter__serial", "day", "value"))
+
+    def interrupt(_run):
+        seen.extend(readings())
+        raise KeyboardInterrupt
+
+    seen = []
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(issuing, "finish", interrupt)
+        data.build(date(2026, 6, 1))
+    assert (Customer.objects.count(), readings()) == (0, [])
+    data.build(date(2026, 6, 1))
+    assert readings() == seen
+
+
+def test_a_real_operator_gets_no_made_up_data(installed):
+    Operator.objects.update(made_up=False)
+    assert (data.build(), Customer.objects.count()) == (None, 0)
+
+
+def test_stored_customers_are_joined_by_no_made_up_ones(installed):
+    contract()
+    assert (data.build(), Customer.objects.count()) == (None, 1)
+
+
+def test_the_generated_password_is_private_and_told_until_it_is_changed(db, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    password = first_user.password()
+    admin = User.objects.get(username="admin", is_superuser=True)
+    assert admin.check_password(password)
+    assert stat.S_IMODE((tmp_path / "admin-password").stat().st_mode) == 0o600
+    assert first_user.password() == password
+
+    admin.set_password("their own")
+    admin.save()
+    assert first_user.password() is None
+    assert not (tmp_path / "admin-password").exists()
+
+
+def test_an_installation_with_users_gets_no_other(clerk, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    assert (first_user.password(), User.objects.count()) == (None, 1)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("demo")
+
+
+@contextmanager
+def demo(folder, port="0"):
+    """The command as a newcomer runs it: with no server of any kind named."""
+    inherited = {name: value for name, value in os.environ.items() if not name.endswith("_URL")}
+    environment = inherited | {"DJANGO_SETTINGS_MODULE": "config.settings", "DATA_DIR": str(folder), "PORT": port}
+    words = [sys.executable, settings.BASE_DIR / "manage.py", "demo"]
+    with subprocess.Popen(
+        words, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def greeting(process):
+    said = ""
+    for line in process.stdout:
+        said += line
+        if line.startswith("Ctrl-C"):
+            return said
+    pytest.fail(said)
+
+
+def living():
+    """The id, parent, process group and command line of each process."""
+    listed = subprocess.check_output(["ps", "-Aww", "-o", "stat=,pid=,ppid=,pgid=,args="], text=True)
+    rows = [line.split(None, 4) for line in listed.splitlines()]
+    return [(int(pid), int(parent), int(group), words) for state, pid, parent, group, words in rows if state[0] != "Z"]
+
+
+def children(process):
+    return {pid: words for pid, parent, _, words in living() if parent == process.pid}
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 90
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.1)
+    return condition()
+
+
+def all_gone(leaders):
+    return not any(group in leaders for _, _, group, _ in living())
+
+
+def test_demo_serves_signs_in_works_and_stops_cleanly(folder):
+    with demo(folder) as process:
+        said = greeting(process)
+        address, password = re.search(r"http://127\S+", said)[0], re.search(r"Password: (\S+)", said)[1]
+        browser = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
+        with browser.open(f"{address}outbox/") as form:
+            token = re.search(r'csrfmiddlewaretoken" value="(\w+)"', form.read().decode())[1]
+        fields = {"username": "admin", "password": password, "csrfmiddlewaretoken": token}
+        with browser.open(form.url, urlencode(fields).encode()) as page:
+            assert page.url == f"{address}outbox/"
+        with browser.open(f"{address}static/app/app.css") as style:
+            assert style.headers.get_content_type() == "text/css"
+        assert eventually(lambda: any((folder / "outbox").glob("*.eml")))
+
+        with demo(folder) as second:
+            assert "already running" in second.stdout.read()
+        started = children(process)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(90) == 0
+        assert "Traceback" not in process.stdout.read()
+    assert len(started) == 4
+    assert eventually(lambda: all_gone(started))
+
+
+def test_nothing_outlives_a_killed_demo(folder):
+    with demo(folder) as process:
+        assert "Password: " in greeting(process)
+        started = children(process)
+        process.kill()
+        assert eventually(lambda: all_gone(started))
+
+
+def test_the_death_of_a_child_stops_the_rest(folder):
+    with demo(folder) as process:
+        greeting(process)
+        started = children(process)
+        os.kill(next(pid for pid, words in started.items() if "celery" in words), signal.SIGKILL)
+        assert process.wait(90) == 1
+        assert "The worker has stopped" in process.stdout.read()
+    assert eventually(lambda: all_gone(started))
+
+
+def test_a_busy_port_is_told_before_anything_is_built(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as busy, demo(tmp_path, str(busy.getsockname()[1])) as process:
+        assert re.fullmatch(r"CommandError: Port \d+ is in use\. .*\n", process.stdout.read())
+        assert process.wait() == 1
+    assert not list(tmp_path.glob("*.sqlite3"))

@@ -1,0 +1,91 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.core.files.storage import default_storage
+from django.core.management import CommandError
+from django.db import connection
+
+from billing.delivery import pdfs
+from billing.delivery.models import Mail, Pdf
+from billing.invoices import guards, numbering
+from billing.invoices.models import Counter, Document, Draft, Part
+from tests.helpers import bill, command, metered
+
+
+@pytest.fixture
+def issued(installed):
+    """Numbers 41 to 43, continuing an earlier system's, and open to changes as to someone at the database."""
+    numbering.continue_from("FV/{YYYY}/{NNNNNN}", date(2026, 6, 5), 41)
+    for number in (1, 2, 3):
+        metered(number)
+    bill("2026-05")
+    connection.check_constraints()
+    guards.remove()
+    return list(Document.objects.order_by("pk"))
+
+
+def faults():
+    with pytest.raises(CommandError) as failure:
+        command("verify")
+    return str(failure.value).splitlines()[1:]
+
+
+def test_untouched_invoices_pass_with_their_pdfs_made_or_waiting(issued):
+    pdfs.content(issued[0])
+    assert command("verify") == "Invoices checked: 3. All is in order.\n"
+
+
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_a_missing_number_is_named(issued, place):
+    for model in (Mail, Pdf, Part, Draft):
+        model.objects.filter(document=issued[place]).delete()
+    issued[place].delete()
+    assert faults() == [f"Invoice FV/2026/00004{place + 1} is missing."]
+
+
+def test_a_counter_that_ran_ahead_is_a_gap(issued):
+    Counter.objects.update(next=50)
+    assert faults() == ["Invoices FV/2026/000044 to FV/2026/000049 are missing."]
+
+
+def test_a_counter_that_fell_behind_is_found(issued):
+    Counter.objects.update(next=43)
+    assert faults() == ["FV/2026/000043 does not fit its series, FV/2026/{NNNNNN}."]
+
+
+def test_a_line_must_be_its_quantity_times_its_price(issued):
+    part = issued[0].parts.get()
+    part.sheet["lines"][1]["quantity"] = "661"
+    part.save()
+    assert faults() == ["FV/2026/000041, line 2: 661 × 0.2587 is not 170.74."]
+
+
+def test_totals_must_be_those_of_the_lines(issued):
+    Document.objects.filter(pk=issued[0].pk).update(gross=Decimal("374.86"))
+    Document.objects.filter(pk=issued[1].pk).update(vat_totals=[])
+    assert faults() == [
+        "FV/2026/000041: gross is 374.86, but its lines give 374.85.",
+        "FV/2026/000042: the totals for each VAT rate differ from its lines.",
+    ]
+
+
+def test_lines_that_are_gone_or_garbled_are_named(issued):
+    issued[0].parts.all().delete()
+    issued[1].parts.update(sheet={})
+    assert faults() == [
+        "FV/2026/000041 has no lines.",
+        "FV/2026/000042: its stored lines cannot be read: KeyError('lines')",
+    ]
+
+
+def test_a_pdf_that_is_altered_lost_or_forgotten_is_named(issued):
+    Pdf.objects.filter(document=issued[2]).delete()
+    pdfs.QUEUE.drain()
+    with default_storage.open(issued[0].pdf.file, "ab") as file:
+        file.write(b" ")
+    default_storage.delete(issued[1].pdf.file)
+    forgotten, altered, lost = faults()
+    assert forgotten == "FV/2026/000043 has no PDF, and none is ordered."
+    assert "Restore 2026/06/FV-2026-000041.pdf" in altered
+    assert "Restore 2026/06/FV-2026-000042.pdf" in lost
