@@ -29,6 +29,7 @@ INSTALLED_APPS = [
     "config",
     "billing.delivery",
     "billing.invoices",
+    "customers.mappings",
     "customers.uploads",
     "customers.metering",
     "customers",

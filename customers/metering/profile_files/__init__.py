@@ -19,6 +19,7 @@ __all__ = ["COLUMNS", "read", "recognises", "undo"]
 def recognises(path: Path) -> bool:
     """Whether the file is a profile in a known layout, or in one that a saved mapping describes."""
     try:
-        return bool(layouts.identify(File(path.name, path), Options()))
-    except Refusal:
-        return False
+        layouts.identify(File(path.name, path), Options())
+    except Refusal as refusal:
+        return isinstance(refusal, layouts.Ambiguous)
+    return True

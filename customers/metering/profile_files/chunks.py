@@ -40,6 +40,8 @@ def frames(table: Table, anchor: int, advance: Callable[[float], None]) -> Itera
 
 def _skip_header(file: IO[str], table: Table, separator: str) -> int:
     """Returns the number of the next line. A header may hold line breaks."""
+    if not table.header_row:
+        return 1
     numbers = count(1)
     lines = (line for line, _ in zip(sheets.lines(file), numbers, strict=False))
     for number, _ in sheets.split(lines, separator):

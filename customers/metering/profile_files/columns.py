@@ -45,7 +45,7 @@ class Chunk:
     def __init__(
         self, frame: "pl.DataFrame", table: Table, source: Source, memory: dict[str, dict[str, int | Refusal]]
     ) -> None:
-        self._table, self._source, self._memory = table, source, memory
+        self._table, self.source, self._memory = table, source, memory
         self._cells = {column.name: frame[str(place)] for place, column in table.places}
         self._columns = {column.name: column for _, column in table.places}
         self.rows: Integers = frame["row"].to_numpy()
@@ -62,7 +62,7 @@ class Chunk:
 
     def warn(self, where: NDArray[np.bool_], message: Text) -> None:
         if len(rows := self.rows[where]):
-            self._source.warn(message, int(rows[0]), len(rows))
+            self.source.warn(message, int(rows[0]), len(rows))
 
     def join(self, name: str, other: str, join: Callable[[str, str], str]) -> None:
         """Makes one column of a date and a time."""
@@ -110,7 +110,7 @@ class Chunk:
 
     def points(self) -> Integers:
         """From the column `ppe`, or else the point given with the file."""
-        source = self._source
+        source = self.source
         if "ppe" not in self:
             return np.full(len(self.rows), source.given_point())
         given = source.given_point() if source.options.ppe else None
@@ -139,13 +139,13 @@ class Chunk:
         if column.null_count() == len(column):
             return np.full(len(column), MISSING)
         if wanted is not None:
-            column = column.set(pl.Series(~wanted), None)  # type: ignore[arg-type]
+            column = column.set(pl.Series(~wanted), None)
         pattern = rf"^[0-9]{{1,{13 - digits}}}(?:[.,][0-9]{{1,{digits}}})?$"
         plain = column.str.contains(pattern)
         if not plain.all():
             column = column.str.strip_chars().replace("", None)
             plain = column.str.contains(pattern)
-        numbers = column if plain.all() else column.set(~plain.fill_null(True), None)  # type: ignore[arg-type]
+        numbers = column if plain.all() else column.set(~plain.fill_null(True), None)
         if self._observe_marks(name, numbers):
             numbers = numbers.str.replace(",", ".", literal=True)
         exact = numbers.cast(pl.Decimal(18, digits)).to_physical().cast(pl.Int64)
@@ -183,7 +183,7 @@ class Chunk:
             self._table.fault(row, name, text("{value} is out of range.", value=cell))
         else:
             if units != value.scaleb(digits):
-                self._source.warn(ROUNDED, row)
+                self.source.warn(ROUNDED, row)
             return units
         return MISSING
 

@@ -5,11 +5,21 @@ from dataclasses import dataclass
 from functools import partial
 
 from common.tables import sheets
-from common.tables.table import Column, Table, candidates
-from common.text import Text
+from common.tables.table import Table, candidates
+from common.text import Refusal, Text, joined, text
 from customers.importing import File, Options
-from customers.metering.profile_files import standard
+from customers.mappings.models import Mapping
+from customers.metering.channels import CHANNELS
+from customers.metering.profile_files import elicznik, enea, iec, mapped, pge, standard, tauron_report
+from customers.metering.profile_files.iec import profile as iec_profile
 from customers.metering.profile_files.source import Source
+
+# Each has `NAME`, `table_of(sheet)` and `read(table, source)`.
+_BUILT_IN = (tauron_report, elicznik, enea, pge, standard)
+
+
+class Ambiguous(Refusal):
+    """A profile that several saved mappings could read."""
 
 
 @dataclass(frozen=True)
@@ -21,21 +31,71 @@ class Part:
     table: Table | None = None
 
 
-def identify(file: File, options: Options) -> list[Part]:
-    """One part for a text file, one for each sheet with a known layout, and none for an unknown layout."""
+def identify(file: File, options: Options) -> tuple[list[Part], list[Text]]:
+    """One part for a text file, or one for each sheet of a known layout, and warnings about the other sheets."""
     readings = sheets.readings_of(file.path)
-    return [part for sheet in readings if (part := _known(sheet))]
+    chosen = _chosen(options.mapping) if options.mapping else None
+    if isinstance(readings[0], sheets.TextSheet):
+        parts = [part for sheet in readings if (part := _part(sheet, chosen))]
+        parts = sorted(parts, key=lambda part: len(part.table.header) if part.table else 0)[-1:]
+        skipped = []
+    else:
+        found = [(sheet, _part(sheet, chosen)) for sheet in readings]
+        parts = [part for _, part in found if part]
+        skipped = [
+            text("Sheet “{name}” has no header that is known, and is not read.", name=sheet.name)
+            for sheet, part in found
+            if isinstance(sheet, sheets.WorkbookSheet) and sheet.cells and not part
+        ]
+    if parts:
+        return parts, skipped
+    if chosen:
+        titles = joined(map(chosen.title, chosen.columns.values()))
+        raise Refusal(text("The mapping “{name}” needs the columns: {columns}.", name=chosen.name, columns=titles))
+    if iec.has_profile(file.path):
+        return [Part(iec_profile.NAME, partial(iec_profile.read, file.path))], []
+    raise Refusal(*_why_unknown(file, readings))
 
 
-def _known(sheet: sheets.Sheet) -> Part | None:
-    if (table := _table(sheet, standard.COLUMNS)) and standard.fits(table):
-        return Part(standard.NAME, partial(standard.read, table), table)
+def _chosen(pk: int) -> Mapping:
+    if mapping := Mapping.objects.filter(pk=pk).first():
+        return mapping
+    raise Refusal(text("The chosen column mapping has been deleted."))
+
+
+def _part(sheet: sheets.Sheet, chosen: Mapping | None) -> Part | None:
+    if chosen is None:
+        for layout in _BUILT_IN:
+            if table := layout.table_of(sheet):
+                return Part(layout.NAME, partial(layout.read, table), table)
+    fitting = [
+        (mapping, table)
+        for mapping in ([chosen] if chosen else Mapping.objects.all())
+        if (table := mapped.table_of(mapping, sheet, chosen=bool(chosen)))
+    ]
+    if len(fitting) > 1:
+        names = joined(mapping.name for mapping, _ in fitting)
+        raise Ambiguous(text("Several saved mappings have this header: {names}. Choose one (--mapping).", names=names))
+    for mapping, table in fitting:
+        return Part(text("the mapping “{name}”", name=mapping.name), partial(mapped.read, mapping, table), table)
     return None
 
 
-def _table(sheet: sheets.Sheet, columns: Sequence[Column]) -> Table | None:
-    return next((table for table in candidates([sheet], columns) if not table.missing), None)
-
-
-def unknown(file: File) -> Text:
-    return standard.NAME
+def _why_unknown(file: File, readings: Sequence[sheets.Sheet]) -> list[Text]:
+    if iec.has_registers(file.path):
+        return [text("This is a dump of a meter's registers, with no load profile. Import it as readings.")]
+    tables = candidates(readings, standard.COLUMNS)
+    if not tables:
+        return [text("The file is empty.")]
+    reasons = [
+        text(
+            "The layout is not known. A profile table has the columns ppe, start and channels in kWh, such as "
+            "active_import. For any other table, save a column mapping."
+        )
+    ]
+    if len(tables[0].places) > 1 or tables[0].titles.keys() & CHANNELS:
+        try:
+            tables[0].check_header()
+        except Refusal as refusal:
+            reasons += refusal.reasons
+    return reasons

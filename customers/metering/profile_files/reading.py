@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from common.tables.sheets import WorkbookSheet
-from common.text import Refusal, Text, text
+from common.text import Refusal, Text, joined, text
 from customers.importing import File, Options
 from customers.metering.profile_files import assembly, layouts
 from customers.metering.profile_files.plan import ProfilePlan
@@ -63,12 +63,11 @@ class _Reading:
     def _read(self, file: File, advance: Callable[[float], None]) -> None:
         name = file.name if len(self._files) > 1 else ""
         try:
-            parts = layouts.identify(file, self._options)
-            if not parts:
-                raise Refusal(layouts.unknown(file))
+            parts, skipped = layouts.identify(file, self._options)
         except Refusal as refusal:
             self._reasons += [_named(name, reason) for reason in refusal.reasons]
             return
+        self._plan.warnings += [_named(name, warning) for warning in skipped]
         for part in parts:
             source = Source(
                 number=len(self._sources),
@@ -100,4 +99,4 @@ class _Reading:
 
 
 def _named(name: str, message: Text) -> Text:
-    return text("{file}: {cause}", file=name, cause=message) if name else message
+    return joined([name, message], ": ") if name else message

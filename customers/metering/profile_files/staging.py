@@ -50,6 +50,11 @@ def slots_of(places: Integers) -> Integers:
     return places >> 8 & 0xFFF
 
 
+def later(places: Integers, slots: Integers | int) -> Integers:
+    """Within the same month."""
+    return places + (slots << 8)
+
+
 class Key(NamedTuple):
     point: int
     channel: str

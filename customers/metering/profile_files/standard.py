@@ -4,10 +4,13 @@ import re
 
 import numpy as np
 
+from common.folding import key
 from common.tables import cells
+from common.tables.sheets import Sheet
 from common.tables.table import Column, Table
 from common.text import Refusal, joined, text
 from customers.metering.channels import CHANNELS
+from customers.metering.profile_files import headers
 from customers.metering.profile_files.columns import chunks_of
 from customers.metering.profile_files.source import Source
 from customers.metering.profile_files.staging import CHANNEL_NUMBERS, Mark
@@ -36,25 +39,37 @@ POINT = Column(
 )
 COLUMNS = (
     POINT,
-    Column("start", "początek|od|czas od|data od|początek okresu|from", cells.moment, True, "2026-05-01T00:00+02:00"),
+    Column(
+        "start",
+        "początek|od|czas od|data od|początek okresu|początek interwału|data początku|czas początku|from",
+        cells.moment,
+        True,
+        "2026-05-01T00:00+02:00",
+    ),
     *(Column(name, _TITLES.get(name, ""), cells.number, example=_EXAMPLES.get(name, "")) for name in CHANNELS),
     Column("minutes", "minuty|liczba minut", cells.integer, example="15"),
 )
+_CHANNEL_KEYS = {each for column in COLUMNS if column.name in CHANNELS for each in column.keys}
+_OTHER_UNIT = re.compile(r"[(\[](kw|a|%)[)\]]", re.IGNORECASE)
 
 
-def fits(table: Table) -> bool:
+def table_of(sheet: Sheet) -> Table | None:
     """Without channels, a table with `ppe` and `start` may be one of contracts."""
-    return any(name in CHANNELS for name in table.titles)
+    table = headers.named(sheet, COLUMNS)
+    titles = [title for name, title in table.titles.items() if name in CHANNELS] if table else []
+    return table if titles and not any(map(_OTHER_UNIT.search, titles)) else None
 
 
 def read(table: Table, source: Source) -> None:
     channels = [name for name in table.titles if name in CHANNELS]
-    for name in channels:
-        if re.search(r"[(\[](kw|a|%)[)\]]", table.titles[name], re.IGNORECASE):
-            table.fault(table.header_row, name, text("The values must be kWh or kvarh. Use a mapping for other units."))
+    for title in table.ignored:
+        if key(re.sub(r"[(\[].*", "", title)) in _CHANNEL_KEYS:
+            table.faults.add(
+                table.header_row, title, text("Values must be in kWh or kvarh. Other units need a mapping.")
+            )
     table.check_header()
     if table.ignored:
-        source.warn(text("Columns that are not read: {columns}.", columns=joined(table.ignored)))
+        source.warn(text("These columns are not read: {columns}.", columns=joined(table.ignored)))
     for chunk in chunks_of(table, source, "start"):
         values = [chunk.values(name) for name in channels]
         places = chunk.places("start", Clock(), *values)
