@@ -89,13 +89,20 @@ def split(source: Iterator[str], separator: str, first: int = 1) -> Rows:
     try:
         for row in reader:
             if len(row) > MAX_COLUMNS and any(row[MAX_COLUMNS:]):
-                raise Refusal(text("Row {row} has more than {most} columns.", row=str(number), most=MAX_COLUMNS))
-            if reader.line_num + first - number > 10:
+                raise _too_wide(number)
+            spanned = reader.line_num + first - number
+            if spanned > 10 or (spanned > 1 and _swallows_rows(row, separator)):
                 raise csv.Error
             yield number, row
             number = reader.line_num + first
     except csv.Error:
         raise Refusal(text("Row {row} opens a quotation mark that is not closed.", row=str(number))) from None
+
+
+def _swallows_rows(row: list[str], separator: str) -> bool:
+    """A cell may have several lines, but one that looks like a whole row follows a stray quotation mark."""
+    inner = (line for cell in row for line in cell.split("\n")[1:])
+    return any(line.count(separator) >= max(len(row) // 2, 2) for line in inner)
 
 
 def is_workbook(path: Path) -> bool:
@@ -115,7 +122,7 @@ def check_limits(path: Path) -> None:
     if not is_workbook(path):
         if path.stat().st_size > MAX_TEXT_BYTES:
             raise too_large(MAX_TEXT_BYTES)
-        return
+        return _check_width(path)
     if path.stat().st_size > MAX_WORKBOOK_BYTES:
         raise Refusal(_LARGE_WORKBOOK)
     if zipfile.is_zipfile(path):
@@ -125,6 +132,20 @@ def check_limits(path: Path) -> None:
                     raise Refusal(_LARGE_WORKBOOK)
         except (zipfile.BadZipFile, NotImplementedError, ValueError):
             raise Refusal(_DAMAGED_WORKBOOK) from None
+
+
+def _check_width(path: Path) -> None:
+    with path.open("rb") as file:
+        head = file.read(MAX_LINE).replace(b"\x00", b"")
+    for number, line in enumerate(head.splitlines()[:50], 1):
+        # Where another separator is in use, commas are decimal marks.
+        separator = next((each for each in (b";", b"\t", b"|") if line.count(each) > 10), b",")
+        if line.rstrip(separator + b' "').count(separator) >= MAX_COLUMNS:
+            raise _too_wide(number)
+
+
+def _too_wide(row: int) -> Refusal:
+    return Refusal(text("Row {row} has more than {most} columns.", row=str(row), most=MAX_COLUMNS))
 
 
 def readings_of(path: Path) -> list[Sheet]:

@@ -34,6 +34,7 @@ class Sources:
     def __init__(self, files: int, progress: Callable[[int], None]) -> None:
         self.warnings: list[Text] = []
         self._files, self._begun, self._progress = files, 0, progress
+        self._percent = 0
         self._sources: list[_Source] = []
 
     def records(self, name: str, path: Path, columns: Sequence[table.Column]) -> Iterator[tuple[Place, dict[str, Any]]]:
@@ -50,10 +51,18 @@ class Sources:
 
     def begin(self, name: str) -> int:
         """Starts the next file, and returns its number as a source."""
-        self._progress(100 * self._begun // self._files)
+        self._report(100 * self._begun // self._files)
         self._begun += 1
         self._sources.append(_Source(name if self._files > 1 else ""))
         return len(self._sources) - 1
+
+    def _report(self, percent: int) -> None:
+        self._percent = percent
+        self._progress(percent)
+
+    def keep_alive(self) -> None:
+        """Tells whoever watches the progress that work on the rows goes on."""
+        self._progress(self._percent)
 
     def reject(self, source: int, refusal: Refusal) -> None:
         for reason in refusal.reasons:
@@ -72,7 +81,7 @@ class Sources:
         for rows, (number, values) in enumerate(found.records(), 1):
             yield Place(index, number), values
             if rows % 2000 == 0:
-                self._progress((100 * (self._begun - 1) + min(100 * number // length, 100)) // self._files)
+                self._report((100 * (self._begun - 1) + min(100 * number // length, 100)) // self._files)
             if len(found.faults) > _ENOUGH_FAULTS:
                 break
         if not rows and not found.faults:

@@ -6,6 +6,8 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
+from django.conf import settings
+
 from common.tables import sheets
 from common.text import Refusal, Text, joined, text
 from customers.importing import File
@@ -13,6 +15,10 @@ from customers.importing import File
 MAX_BYTES = sheets.MAX_TEXT_BYTES
 MAX_UNPACKED_BYTES = 2000 * 10**6
 MAX_FILES = 5000
+# Django refuses a request with more.
+MAX_SENT = settings.DATA_UPLOAD_MAX_NUMBER_FILES or MAX_FILES
+TOO_LARGE = text("At most {megabytes} MB can be read at once.", megabytes=MAX_BYTES // 10**6)
+TOO_MANY_SENT = text("At most {most} files can be sent at once. Pack them into a ZIP.", most=MAX_SENT)
 _JUNK = {"thumbs.db", "desktop.ini"}
 _ENCRYPTED, _UTF8_NAMES = 0x1, 0x800
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -24,7 +30,7 @@ _DAMAGED = text("The archive is damaged, or packed in a way that cannot be read.
 def unpack(files: list[File], folder: Path) -> list[File]:
     """The files, with each ZIP replaced by its members, which are written into `folder`."""
     if sum(file.path.stat().st_size for file in files) > MAX_BYTES:
-        raise Refusal(text("At most {megabytes} MB can be read at once.", megabytes=MAX_BYTES // 10**6))
+        raise Refusal(TOO_LARGE)
     listed = [(file, _members(file) if _is_archive(file) else None) for file in files]
     if sum(len(members or [file]) for file, members in listed) > MAX_FILES:
         raise Refusal(text("At most {most} files can be read at once.", most=MAX_FILES))

@@ -22,20 +22,30 @@ def unpacked(files: list[File]) -> Iterator[list[File]]:
 
 
 def title(files: list[File]) -> str:
-    names = ", ".join(file.name for file in files)
+    names = ", ".join(_printable(file.name) for file in files)
     return names if len(names) <= 120 else f"{names[:119]}…"
 
 
-def keep(upload: Upload, files: list[File]) -> None:
+def _printable(name: str) -> str:
+    return "".join(letter for letter in name if letter.isprintable())
+
+
+def copies(files: list[File]) -> list[SourceFile]:
     kept = []
     for file in files:
-        name = "".join(letter for letter in file.name if letter.isprintable())[-255:]
-        source = SourceFile(upload=upload, name=name, size=file.path.stat().st_size)
+        name = _printable(file.name)[-255:]
+        source = SourceFile(name=name, size=file.path.stat().st_size)
         suffix = PurePosixPath(name).suffix
         with file.path.open("rb") as opened:
             stored_as = uuid4().hex + (suffix if suffix[1:].isalnum() and len(suffix) < 6 else "")
             source.file.save(stored_as, DjangoFile(opened), save=False)
         kept.append(source)
+    return kept
+
+
+def attach(upload: Upload, kept: list[SourceFile]) -> None:
+    for source in kept:
+        source.upload = upload
     SourceFile.objects.bulk_create(kept)
 
 
@@ -66,7 +76,7 @@ def import_now(kind: str, path: Path, options: Options, *, replace: bool, user: 
         )
         preview = store(upload, plan)
         if preview.new or preview.conflicting or preview.touched or upload.journal.exists():
-            keep(upload, files)
+            attach(upload, copies(files))
         else:
             upload.delete()
     return preview

@@ -1,11 +1,13 @@
 """The importer of each kind of file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Protocol, cast
 
-from common.tables.table import Column
+from common.tables import sheets
+from common.tables.table import Column, candidates
+from common.text import Text, joined, text
 from customers.importing import File, Options, Plan
 from customers.uploads.models import Upload
 
@@ -34,3 +36,12 @@ def importer(kind: str) -> Importer:
 def recognise(path: Path) -> str:
     """A file's kind, or nothing."""
     return next((kind for kind in _PACKAGES if importer(kind).recognises(path)), "")
+
+
+def near_misses(path: Path) -> Iterator[Text]:
+    """For each kind whose columns the file mostly has, those that it lacks."""
+    readings = sheets.readings_of(path)
+    for kind in _PACKAGES:
+        for table in candidates(readings, importer(kind).COLUMNS)[:1]:
+            if 0 < 2 * len(table.missing) < len(table.places):
+                yield text("It is like a known table, but lacks the columns: {columns}.", columns=joined(table.missing))

@@ -62,6 +62,11 @@ class Upload(models.Model):
     def busy(self) -> bool:
         return self.state in (self.State.WAITING, self.State.STORING)
 
+    @property
+    def needs_replace(self) -> bool:
+        """A contract file is the usual way to change details, so it needs no extra consent."""
+        return bool(self.summary.get("conflicting")) and self.kind != self.Kind.CONTRACTS
+
 
 class SourceFile(models.Model):
     """A file as it was sent, or a member of a ZIP."""

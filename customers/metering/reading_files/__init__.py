@@ -9,9 +9,10 @@ from common.tables.sources import Sources, has_header
 from common.work import batched
 from customers.importing import File, Options, Preview, Stamp
 from customers.metering.models import Reading
+from customers.metering.profile_files import iec
 from customers.metering.reading_files.columns import COLUMNS
 from customers.metering.reading_files.comparing import Comparison, Writes
-from customers.metering.reading_files.rows import Reader
+from customers.metering.reading_files.rows import Reader, is_dump
 from customers.metering.reading_files.spool import Spool
 from customers.signals import data_changed
 from customers.uploads import journal
@@ -20,7 +21,9 @@ __all__ = ["COLUMNS", "read", "recognises", "undo"]
 
 
 def recognises(path: Path) -> bool:
-    return has_header(path, COLUMNS, {"meter", "register", "value"}, 2)
+    """A read-out that also has a load profile is left to the importer of profiles."""
+    dump = is_dump(path) and not iec.has_profile(path)
+    return dump or has_header(path, COLUMNS, {"meter", "date", "register", "value"}, 4)
 
 
 def read(files: list[File], options: Options) -> "ReadingPlan":
@@ -48,6 +51,7 @@ class ReadingPlan:
         comparison = Comparison(self._sources)
         for batch in self._spool.batches():
             comparison.batch(batch, lock=False)
+            self._sources.keep_alive()
         return self._concluded(comparison)
 
     @transaction.atomic

@@ -1,17 +1,28 @@
 """The readings of a file, whatever its layout."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from common.folding import key
+from common.tables import sheets
 from common.tables.sources import Place, Sources
-from common.text import Text, text
+from common.text import Refusal, Text, text
 from customers.importing import File, Options
+from customers.metering.profile_files import iec
 from customers.metering.reading_files.columns import COLUMNS, usual_zone
 from customers.metering.reading_files.spool import Row
 from tariffs import spec, store
 
 _TABLE = text("Table of readings")
+_DUMP = text("Registers read out in IEC 62056-21")
+
+
+def is_dump(path: Path) -> bool:
+    try:
+        return not sheets.is_workbook(path) and iec.has_registers(path)
+    except Refusal:
+        return False
 
 
 class Reader:
@@ -23,9 +34,39 @@ class Reader:
         self._zones = {name: name for each in schedules for name in each.names if name != spec.ALL_DAY} | {"": ""}
 
     def rows(self, file: File) -> Iterator[Row]:
-        self._note(_TABLE)
-        for place, values in self._sources.records(file.name, file.path, COLUMNS):
+        dump = is_dump(file.path)
+        self._note(_DUMP if dump else _TABLE)
+        for place, values in self._dumped(file) if dump else self._sources.records(file.name, file.path, COLUMNS):
+            if self._options.ppe not in ("", values["ppe"]):
+                cause = text(
+                    "The row is for {ppe}, but the file was given for {given}.",
+                    ppe=values["ppe"],
+                    given=self._options.ppe,
+                )
+                self._sources.fault(place, "ppe", cause)
             yield self._row(place, values)
+
+    def _dumped(self, file: File) -> Iterator[tuple[Place, dict[str, Any]]]:
+        source, found = self._sources.begin(file.name), False
+        try:
+            for line, values in iec.register_rows(file, self._options):
+                found = True
+                if self._within_limits(Place(source, line), values):
+                    yield Place(source, line), values
+            if not found:
+                raise Refusal(text("The file holds no values to store."))
+        except Refusal as refusal:
+            self._sources.reject(source, refusal)
+
+    def _within_limits(self, place: Place, values: dict[str, Any]) -> bool:
+        try:
+            for column in COLUMNS:
+                if column.check and column.name in values:
+                    column.check(values[column.name])
+        except Refusal as refusal:
+            self._sources.fault(place, "", refusal.reasons[0])
+            return False
+        return True
 
     def _note(self, layout: Text) -> None:
         if layout not in self.layouts:
