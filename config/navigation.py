@@ -12,7 +12,9 @@ _SECTIONS = [
         _("Billing"),
         [
             (_("Billing runs"), "invoices:run_list"),
+            (_("Checks"), "invoices:check_list"),
             (_("Invoices"), "invoices:document_list"),
+            (_("Corrections"), "invoices:revision_list"),
             (_("Mail"), "delivery:mail_list"),
         ],
     ),
@@ -28,6 +30,7 @@ _SECTIONS = [
         _("Meter data"),
         [
             (_("Imports"), "uploads:upload_list"),
+            (_("Column mappings"), "mappings:mapping_list"),
             (_("Meters"), "metering:meter_list"),
             (_("Readings"), "metering:reading_list"),
             (_("Profiles"), "metering:profile_list"),

@@ -20,6 +20,7 @@ urlpatterns = [
     path("", include("customers.urls")),
     path("", include("customers.metering.urls")),
     path("", include("customers.uploads.urls")),
+    path("", include("customers.mappings.urls")),
     path("", include("billing.invoices.urls")),
     path("", include("billing.delivery.urls")),
     path("admin/", admin.site.urls),

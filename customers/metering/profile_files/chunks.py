@@ -1,88 +1,133 @@
 """A table's body as columns of text, a few megabytes at a time."""
 
+import codecs
 import io
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from itertools import count, islice
-from typing import IO, TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from common import encodings
 from common.tables import cells, sheets
 from common.tables.table import Table
-from common.text import Refusal
+from common.text import Refusal, text
 
 if TYPE_CHECKING:
     import polars as pl
 
-CHUNK_CHARACTERS = 6 * 10**6
+BLOCK_BYTES = 4 * 10**6
 _CHUNK_CELLS = 300_000
+
+
+class _Block(NamedTuple):
+    # Whole lines in UTF-8.
+    lines: bytes
+    first: int
+    height: int
+    share: float
 
 
 def frames(table: Table, anchor: int, advance: Callable[[float], None]) -> Iterator["pl.DataFrame"]:
     """Frames with `row` and a column named by each place. In the column at `anchor`, each data row has a value."""
     sheet = table.sheet
     if not isinstance(sheet, sheets.TextSheet):
-        yield from _row_by_row(table, sheet.rows())
+        for frame in _row_by_row(table, sheet.rows()):
+            yield frame
+            advance(frame["row"][-1] / sheet.length())
         return
-    size = sheet.path.stat().st_size
-    with sheet.open() as file:
-        first = _skip_header(file, table, sheet.separator)
-        while block := _block(file):
-            height = block.count("\n")
-            frame = _at_once(block, height, table, sheet.separator, first)
-            if frame is None:
-                yield from _row_by_row(table, sheets.split(sheets.lines(io.StringIO(block)), sheet.separator, first))
+    blocks = _blocks(sheet, _header_lines(sheet, table.header_row))
+
+    def split_next() -> "tuple[_Block, pl.DataFrame | None] | None":
+        block = next(blocks, None)
+        return block and (block, _at_once(block, table, sheet.separator, anchor))
+
+    # The next block is split while the caller reads this one.
+    with closing(blocks), ThreadPoolExecutor(1) as ahead:
+        coming = ahead.submit(split_next)
+        while split := coming.result():
+            coming = ahead.submit(split_next)
+            block, whole = split
+            if whole is None:
+                lines = sheets.lines(io.TextIOWrapper(io.BytesIO(block.lines), encoding="utf-8"))
+                yield from _row_by_row(table, sheets.split(lines, sheet.separator, block.first))
             else:
-                yield _without_filler(frame, table, anchor)
-            first += height
-            advance(file.buffer.tell() / size)  # type: ignore[attr-defined]
+                yield whole
+            advance(block.share)
 
 
-def _skip_header(file: IO[str], table: Table, separator: str) -> int:
-    """Returns the number of the next line. A header may hold line breaks."""
-    if not table.header_row:
-        return 1
-    numbers = count(1)
-    lines = (line for line, _ in zip(sheets.lines(file), numbers, strict=False))
-    for number, _ in sheets.split(lines, separator):
-        if number >= table.header_row:
-            break
+def _header_lines(sheet: sheets.TextSheet, header_row: int) -> int:
+    """How many lines end with the header, which may hold line breaks."""
+    numbers = count()
+    with sheet.open() as file:
+        rows = sheets.split((line for line, _ in zip(sheets.lines(file), numbers, strict=False)), sheet.separator)
+        while header_row and next(rows, (header_row, []))[0] < header_row:
+            pass
     return next(numbers)
 
 
-def _block(file: IO[str]) -> str:
-    try:
-        block = file.read(CHUNK_CHARACTERS)
-    except UnicodeError:
-        raise Refusal(encodings.UNREADABLE) from None
-    rest = sheets.lines(file)
-    block += next(rest, "")
-    if '"' in block and block.count('"') % 2:
-        for line in islice(rest, 10):
-            block += line
-            if line.count('"') % 2:
+def _blocks(sheet: sheets.TextSheet, skipped: int) -> Generator[_Block, None, None]:
+    size, first, rest = sheet.path.stat().st_size, 1, b""
+    decoder = None if sheet.encoding.startswith("utf-8") else codecs.getincrementaldecoder(sheet.encoding)()
+    with sheet.path.open("rb") as file:
+        file.seek(3 if sheet.encoding == "utf-8-sig" else 0)
+        while file.tell() < size and (read := file.read(BLOCK_BYTES)):
+            last = file.tell() >= size
+            try:
+                lines = rest + (decoder.decode(read, last).encode() if decoder else read)
+            except UnicodeError:
+                raise Refusal(encodings.UNREADABLE) from None
+            lines, rest = _whole_lines(lines, last=last)
+            while first <= skipped and lines:
+                first, lines = first + 1, lines.partition(b"\n")[2]
+            if height := int(np.count_nonzero(np.frombuffer(lines, dtype=np.uint8) == ord("\n"))):
+                yield _Block(lines, first, height, file.tell() / size)
+            first += height
+
+
+def _whole_lines(lines: bytes, *, last: bool) -> tuple[bytes, bytes]:
+    """Lines that end in a newline alone, and what is left for the next block."""
+    # The other half of a CR LF may be still to come.
+    held = b"\r" if lines.endswith(b"\r") and not last else b""
+    if b"\r" in lines:
+        lines = lines.removesuffix(held).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if last:
+        return lines.removesuffix(b"\n") + b"\n", b""
+    end = cut = lines.rfind(b"\n") + 1
+    if b'"' in lines and lines.count(b'"', 0, end) % 2:
+        # A quoted cell goes on in the next block, and its row moves there.
+        for _ in range(10):
+            cut = lines.rfind(b"\n", 0, max(cut - 1, 0)) + 1
+            if lines.count(b'"', cut, end) % 2:
+                end = cut
                 break
-    return block if block.endswith("\n") or not block else block + "\n"
+    if len(lines) - end > 11 * sheets.MAX_LINE:
+        raise Refusal(text("A line is longer than {most} characters, so this is not a table.", most=sheets.MAX_LINE))
+    return lines[:end], lines[end:] + held
 
 
-def _at_once(block: str, height: int, table: Table, separator: str, first: int) -> "pl.DataFrame | None":
+def _at_once(block: _Block, table: Table, separator: str, anchor: int) -> "pl.DataFrame | None":
     """None for a block that Polars might split otherwise than the `csv` module does."""
     import polars as pl
 
-    block = block.replace("\x00", "")
-    mark = re.escape(separator) if separator != "\t" else r"\t"
+    lines = block.lines.replace(b"\x00", b"") if b"\x00" in block.lines else block.lines
+    mark = rf"\x{ord(separator):02x}"
     plainly_quoted = rf'\A(?:(?:"(?:[^"\n]|"")*"|[^"\n{mark}]*)[\n{mark}])*\z'
-    if '"' in block and not pl.Series([block]).str.contains(plainly_quoted)[0]:
-        return None
     # One more column than the header has, for a separator at the end of each line.
     names = [str(place) for place in range(len(table.header) + 1)]
     try:
-        frame = pl.read_csv(f"{separator.join(names)}\n{block}".encode(), separator=separator, infer_schema=False)
+        if b'"' in lines and not pl.Series([lines]).cast(pl.String).str.contains(plainly_quoted)[0]:
+            return None
+        frame = pl.read_csv(f"{separator.join(names)}\n".encode() + lines, separator=separator, infer_schema=False)
     except pl.exceptions.PolarsError:
         return None
-    if frame.height != height or (frame[names[-1]].str.strip_chars() != "").any():
+    spare = frame[names[-1]]
+    if frame.height != block.height or (spare.null_count() < len(spare) and (spare.str.strip_chars() != "").any()):
         return None
-    return frame.drop(names[-1]).with_columns(row=pl.int_range(first, first + height)).rechunk()
+    rows = pl.Series("row", np.arange(block.first, block.first + block.height))
+    return _without_filler(frame.drop(names[-1]).hstack([rows]), table, anchor)
 
 
 def _without_filler(frame: "pl.DataFrame", table: Table, anchor: int) -> "pl.DataFrame":

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 from common.tables import sheets
-from common.tables.table import Table, candidates
+from common.tables.table import Table, candidates, head
 from common.text import Refusal, Text, joined, text
 from customers.importing import File, Options
 from customers.mappings.models import Mapping
@@ -15,7 +16,7 @@ from customers.metering.profile_files.iec import profile as iec_profile
 from customers.metering.profile_files.source import Source
 
 # Each has `NAME`, `table_of(sheet)` and `read(table, source)`.
-_BUILT_IN = (tauron_report, elicznik, enea, pge, standard)
+_BUILT_IN = (standard, tauron_report, elicznik, enea, pge)
 
 
 class Ambiguous(Refusal):
@@ -36,8 +37,10 @@ def identify(file: File, options: Options) -> tuple[list[Part], list[Text]]:
     readings = sheets.readings_of(file.path)
     chosen = _chosen(options.mapping) if options.mapping else None
     if isinstance(readings[0], sheets.TextSheet):
-        parts = [part for sheet in readings if (part := _part(sheet, chosen))]
-        parts = sorted(parts, key=lambda part: len(part.table.header) if part.table else 0)[-1:]
+        # A comma may be only a decimal mark, so it is tried last.
+        readings.sort(key=lambda sheet: getattr(sheet, "separator", "") == ",")
+        split = (sheet for sheet in readings if any(len(row) > 1 for _, row in head(sheet)))
+        parts = list(islice(filter(None, (_part(sheet, chosen) for sheet in split)), 1))
         skipped = []
     else:
         found = [(sheet, _part(sheet, chosen)) for sheet in readings]
