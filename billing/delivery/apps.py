@@ -8,6 +8,8 @@ class DeliveryConfig(AppConfig):
 
     def ready(self) -> None:
         from billing.delivery.ordering import order_delivery
-        from billing.invoices.signals import documents_issued
+        from billing.delivery.progress import steps
+        from billing.invoices.signals import documents_issued, later_steps
 
         documents_issued.connect(order_delivery)
+        later_steps.connect(steps)

@@ -7,7 +7,7 @@ from django.core.mail.message import sanitize_address
 from django.template.loader import render_to_string
 from django.utils import translation
 
-from billing.delivery import pdfs
+from billing.delivery import naming, pdfs
 from billing.delivery.bank import grouped_account
 from billing.delivery.models import Mail
 from billing.invoices.models import Operator
@@ -17,13 +17,18 @@ def compose(mail: Mail, operator: Operator) -> EmailMessage:
     """It comes from the operator's present address, since that is the one the mail server knows."""
     document = mail.document
     seller = document.parties["seller"]
-    context = {"document": document, "seller": seller, "account": grouped_account(seller["account"])}
+    context = {
+        "document": document,
+        "amount": abs(document.gross),
+        "seller": seller,
+        "account": grouped_account(seller["account"]),
+    }
     with translation.override("pl"):
         body = render_to_string("delivery/mail.txt", context)
     domain = operator.email.rpartition("@")[2].encode("idna").decode()
     mailbox = f"{operator.email.rpartition('@')[0]}@{domain}"
     message = EmailMessage(
-        subject=_one_line(f"Faktura {document.number} – {seller['name']}"),
+        subject=_one_line(f"{naming.title(document)} – {seller['name']}"),
         body=body,
         from_email=formataddr((_one_line(operator.name), mailbox)),
         to=mail.addresses,

@@ -68,8 +68,8 @@ def _broker_answers(url: str) -> bool:
 
 
 def start_worker(family: Family, environment: dict[str, str]) -> None:
-    # The lower priority keeps the pages quick while PDFs are made. Root is usual in a container.
-    command = ["nice", sys.executable, "-W", "ignore:You're running the worker with superuser"]
+    # Root is usual in a container, and the warning would bury the address and the password.
+    command = [sys.executable, "-W", "ignore:You're running the worker with superuser"]
     command += ["-m", "celery", "--quiet", "--app=config", "worker", "--beat"]
     command += [f"--concurrency={min(os.cpu_count() or 1, 4)}"]
     command += ["--without-gossip", "--without-mingle", "--without-heartbeat"]

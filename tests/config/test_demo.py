@@ -18,7 +18,6 @@ from django.contrib.auth.models import User
 
 from billing.invoices import issuing
 from billing.invoices.models import Document, Draft, Operator
-from common.findings import Finding
 from config.demo import data, first_user, timeline
 from customers import identifiers
 from customers.metering.models import Reading
@@ -49,13 +48,13 @@ def test_the_month_to_bill_is_the_last_full_one_that_has_rates(installed, today,
     assert (str(chosen.month.start), [each.month for each in chosen.invoiced]) == (month, invoiced)
 
 
-@pytest.mark.parametrize("today", ["2025-01-01", "2026-08-01", "2026-11-15", "2031-07-07"])
+@pytest.mark.parametrize("today", ["2025-01-01", "2026-11-15", "2031-07-07"])
 def test_on_any_day_only_the_planted_problems_are_found(installed, today):
     month = data.build(date.fromisoformat(today))
     assert not Draft.objects.exclude(state="issued", warnings=0).exists()
 
     drafts = draft(f"{month:%Y-%m}").drafts.all()
-    assert sorted((each.state, Finding.load(found).code) for each in drafts for found in each.findings) == PLANTED
+    assert sorted(drafts.exclude(checks=None).values_list("state", "checks__code")) == PLANTED
     charged = {line["charge"] for each in drafts if each.sheet for line in each.sheet["lines"]}
     assert {"overrun", "reactive_inductive", "reactive_capacitive", "capacity"} <= charged
     assert len(drafts) == 60

@@ -8,9 +8,9 @@ from django.template.loader import render_to_string
 from django.utils import translation
 from num2words import num2words
 
-from billing.delivery import bank
+from billing.delivery import bank, naming
 from billing.delivery.paper import pictures, press
-from billing.invoices.models import Document
+from billing.invoices.models import Document, Part
 from billing.invoices.sheets import Sheet
 from common.display import say
 
@@ -23,17 +23,20 @@ def html(document: Document) -> str:
     seller = document.parties["seller"]
     transfer = bank.transfer_code(seller, document.gross, document.number)
     with translation.override("pl"):
-        points = [_point(part.sheet, document) for part in document.parts.all()]
+        points = [_point(part, document) for part in document.parts.all()]
         context = {
             **document.parties,
             "document": document,
+            "title": naming.title(document),
+            "amount": abs(document.gross),
             "points": points,
+            "explained": [point for point in points if point["lines"]],
             "several": len(points) > 1,
             "sale": any(line["charge"] == "energy" for point in points for line in point["lines"]),
             "statutory": [point["ppe"] for point in points if point["statutory_breaks"]],
             "contractual": [point["ppe"] for point in points if not point["statutory_breaks"]],
             "account": bank.grouped_account(seller["account"]),
-            "in_words": in_words(document.gross),
+            "in_words": in_words(abs(document.gross)),
             "qr": pictures.qr_code(transfer) if transfer else None,
         }
         return render_to_string("delivery/invoice.html", context)
@@ -43,15 +46,19 @@ def in_words(amount: Decimal) -> str:
     return str(num2words(amount, lang="pl", to="currency", currency="PLN", separator=""))
 
 
-def _point(sheet: Sheet, document: Document) -> dict[str, Any]:
+def _table(sheet: Sheet) -> dict[str, Any]:
     whole = sheet["from"], sheet["to"]
     lines = [
         line | {"partial": (line["from"], line["to"]) != whole, "working": _working(line)} for line in sheet["lines"]
     ]
-    return sheet | {
-        "lines": lines,
-        "own_period": whole != (document.first.isoformat(), document.last.isoformat()),
-        "net": sum((Decimal(line["net"]) for line in lines), Decimal(0)),
+    return sheet | {"lines": lines, "net": sum((Decimal(line["net"]) for line in lines), Decimal(0))}
+
+
+def _point(part: Part, document: Document) -> dict[str, Any]:
+    sheet = part.sheet
+    return _table(sheet) | {
+        "before": _table(part.previous.sheet) if document.corrects_id and part.previous else None,
+        "own_period": (sheet["from"], sheet["to"]) != (document.first.isoformat(), document.last.isoformat()),
         "has_meters": any("meter" in row for row in sheet["readings"]),
         "chart": pictures.use_chart(sheet["history"], sheet["from"]),
     }

@@ -18,7 +18,7 @@ from tests.helpers import bill, contract, metered, ppe, read
 
 
 def test_the_invoice_shows_all_that_the_law_and_the_tariff_ask(installed):
-    supplied = contract(start="2026-01-01", voltage="nN", fields={"billed_until": "2026-04-30"})
+    supplied = contract(start="2026-01-01", fields={"billed_until": "2026-04-30"})
     read(supplied, {"2026-03-31": 500, "2026-04-30": 1000, "2026-05-31": 1660}, method="remote")
     read(supplied, {"2026-05-31": 9}, register="max_demand")
     Customer.objects.update(nip="9990000014")
