@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from typing import IO
 
@@ -11,7 +12,8 @@ _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (code
 # The two legacy code pages agree on the other Polish letters.
 _CP1250_ONLY = "ąĄśŚźŹ„”–".encode("cp1250")
 _ISO_ONLY = "ąĄśŚźŹ".encode("iso-8859-2")
-_IN_UTF8 = [letter.encode() for letter in "ąęłóśżń"]
+# Accented Latin letters and typographic marks in UTF-8. Polish text in a legacy code page has no such pairs.
+_IN_UTF8 = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80")
 UNREADABLE = text("The file is not text in UTF-8, UTF-16, Windows-1250 or ISO-8859-2.")
 
 
@@ -29,7 +31,8 @@ def detect(file: IO[bytes]) -> str:
         if head.startswith(mark):
             return name
     for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[0::2])):
-        if high_bytes.count(0) > len(head) // 3:
+        # Latin letters, the Polish ones included, have 0 or 1 there.
+        if high_bytes.count(0) + high_bytes.count(1) > len(head) // 3:
             return name
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
@@ -44,7 +47,7 @@ def detect(file: IO[bytes]) -> str:
 def _legacy(file: IO[bytes]) -> str:
     windows = iso = 0
     for chunk in _chunks(file):
-        if any(letter in chunk for letter in _IN_UTF8):
+        if _IN_UTF8.search(chunk):
             # UTF-8 with damage: a legacy code page would garble every name in silence.
             raise Refusal(UNREADABLE)
         windows += sum(map(chunk.count, _CP1250_ONLY))

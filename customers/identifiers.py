@@ -13,9 +13,14 @@ from common.text import Refusal, text
 PPE_HEADERS = "PPE|Numer PPE|Nr PPE|Kod PPE|Punkt poboru|Punkt poboru energii|delivery point"
 
 
+def _whole(code: str) -> str:
+    """Without the empty decimals of a code that was saved as a number."""
+    return re.sub(r"^([0-9]{10,})[.,]0+$", r"\1", code)
+
+
 def nip(written: str) -> str:
     digits = (
-        re.sub(r"[\s.\-–]", "", cells.identifier(written).upper()).removeprefix("NIP").lstrip(":").removeprefix("PL")
+        re.sub(r"[\s.\-–]", "", _whole(cells.identifier(written)).upper()).removeprefix("NIP").lstrip(":").removeprefix("PL")
     )
     if not re.fullmatch(r"[0-9]{10}", digits):
         raise Refusal(text("“{value}” is not a NIP, which has 10 digits.", value=written[:60]))
@@ -27,7 +32,9 @@ def nip(written: str) -> str:
 def ppe(written: str) -> str:
     """A current code has 18 digits and a check digit. Older codes are free text."""
     code = cells.identifier(written)
-    digits = re.sub(r"[\s\-]", "", code.removeprefix("PPE:"))
+    digits = re.sub(r"[\s\-.,]", "", _whole(code).removeprefix("PPE:"))
+    if re.fullmatch(r"590[0-9]*[OoIl][0-9OoIl]*", digits) and len(digits) == 18:
+        raise Refusal(text("PPE {value} has a letter in place of a digit.", value=digits))
     if not re.fullmatch(r"590[0-9]{12,18}", digits):
         if len(code) > 60:
             raise Refusal(text("The text is longer than {most} characters.", most=60))

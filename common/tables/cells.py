@@ -12,7 +12,7 @@ from common.periods import YEARS
 from common.text import Refusal, joined, text
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001 - spreadsheets know no time zones
-_INVISIBLE = dict.fromkeys(map(ord, "\x00\ufeff\u200b\u200e\u200f\u00ad\x1a"))
+_INVISIBLE = dict.fromkeys([*range(9), *range(14, 28), *map(ord, "\x7f\ufeff\u200b\u200e\u200f\u00ad")])
 _MONTHS = ("sty", "lut", "mar", "kwi", "maj", "cze", "lip", "sie", "wrz", "paz", "lis", "gru")
 _ENGLISH_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
@@ -55,7 +55,7 @@ def integer(cell: str) -> int:
 
 
 def percent(cell: str) -> Decimal:
-    return number(cell.removesuffix("%").strip())
+    return number(cell.removesuffix("%").strip() or cell)
 
 
 def flag(cell: str) -> bool:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from common.text import Text, text
-from customers.importing import Preview
+from customers.importing import CONFLICTS_SHOWN, Preview
 
 
 def dump(preview: Preview) -> dict[str, Any]:
@@ -20,6 +20,7 @@ def dump(preview: Preview) -> dict[str, Any]:
         "new": preview.new,
         "unchanged": preview.unchanged,
         "conflicting": preview.conflicting,
+        "conflicts_cut": len(preview.conflicts) >= CONFLICTS_SHOWN,
     }
 
 

@@ -53,7 +53,7 @@ _method = cells.one_of(
 
 def usual_zone(written: str) -> str | None:
     """The code of a zone that tariffs usually have. The whole day's is empty."""
-    return _ZONES.get(key(written).removeprefix("strefa")) if key(written) else ""
+    return _ZONES.get(key(written).removeprefix("strefa")) if written.strip("-–—") else ""
 
 
 COLUMNS = [

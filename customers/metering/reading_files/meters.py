@@ -1,5 +1,6 @@
 """Finding or making the meter of each row."""
 
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -89,5 +90,5 @@ class Meters:
 
 
 def _core(serial: str) -> str:
-    """Spreadsheets drop leading zeros, and that must not make a second meter."""
-    return serial.casefold().replace(" ", "").lstrip("0")
+    """Spreadsheets drop leading zeros and add empty decimals, and that must not make a second meter."""
+    return re.sub(r"^0+|\s|[.,]0+$", "", serial.casefold())

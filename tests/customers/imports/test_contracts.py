@@ -113,6 +113,7 @@ def test_a_share_that_may_be_in_percent_format_is_pointed_out(imports):
     [
         ([row(nip="9990000015")], "column “nip”: The check digit"),
         ([row(ppe=ppe(1)[:-1] + "9")], "column “ppe”: The check digit"),
+        ([row(ppe=ppe(1).replace("00", "O0", 1))], "a letter in place of a digit"),
         ([row(name="x" * 251)], "longer than 250"),
         ([row(contracted_kw="0")], "outside the range"),
         ([row(contracted_kw="1.2345")], "more than 3 decimals"),

@@ -106,6 +106,7 @@ SPELLINGS = {
     "nip with dashes": values(lambda nip: "999-000-00-14", "9990000014"),
     "nip with PL": values(lambda nip: f"PL {nip}", "9990000014"),
     "ppe kept as text": values(lambda code: f'="{code}"', r"590\d+"),
+    "codes with empty decimals": values(lambda code: f"{code}.0", r"\d{10,}"),
     "postal code as a number": values(lambda code: "5400", "05-400"),
 }
 

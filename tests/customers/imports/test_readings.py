@@ -91,9 +91,9 @@ def test_a_drop_is_stored_with_a_warning_and_a_rollover_without(imports):
 
 
 def test_zones_take_their_usual_codes_and_others_are_pointed_out(imports):
-    imports.readings(*(row(zone=zone) for zone in ("Całodobowa", "szczyt przedpołudniowy", "Off-peak", "T7")))
-    assert list(Reading.objects.values_list("zone", flat=True)) == ["", "morning_peak", "off_peak", "T7"]
-    assert told("warnings") == "Row 5: No tariff has a zone “T7”. It is stored as written."
+    imports.readings(*(row(zone=zone) for zone in ("Całodobowa", "szczyt przedpołudniowy", "Off-peak", "T7", "ніч")))
+    assert list(Reading.objects.values_list("zone", flat=True)) == ["", "morning_peak", "off_peak", "T7", "ніч"]
+    assert "Row 5: No tariff has a zone “T7”. It is stored as written." in told("warnings")
 
 
 @pytest.mark.parametrize(

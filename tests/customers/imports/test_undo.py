@@ -96,7 +96,9 @@ def test_a_contract_is_not_reopened_over_its_successor(imports):
 
 
 def test_a_billed_import_stays(imports):
-    helpers.read(helpers.contract(), {"2026-04-30": 1000})
+    contract = helpers.contract()
+    helpers.read(contract, {"2026-04-30": 1000})
+    helpers.read(contract, {"2026-05-31": 9}, register="max_demand")
     # It closes May only by being spread over both months.
     imports.readings(reading_row("2026-06-02"))
     helpers.bill("2026-05")
