@@ -1,5 +1,6 @@
 """The base table and filter of every list."""
 
+from datetime import date
 from decimal import Decimal
 from functools import reduce
 from operator import or_
@@ -13,7 +14,9 @@ from django.utils.translation import gettext_lazy as _
 
 from common import display
 from common.folding import fold
+from common.forms import MonthField
 from common.numbers import money
+from common.periods import Period
 
 
 class Table(tables.Table):
@@ -41,6 +44,15 @@ class DayColumn(tables.Column):
 
     def render(self, value: Any) -> str:
         return display.day(value)
+
+
+class MonthFilter(django_filters.Filter):
+    field_class = MonthField
+
+    def filter(self, rows: "QuerySet[Any]", value: date | None) -> "QuerySet[Any]":
+        if not value:
+            return rows
+        return rows.filter(**{f"{self.field_name}__range": (value, Period.month_of(value).last)})
 
 
 class SearchFilter(django_filters.FilterSet):

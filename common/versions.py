@@ -6,6 +6,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from common.text import Refusal, text
+
 CURRENT = models.Q(superseded_at=None)
 
 
@@ -26,6 +28,15 @@ class Versioned(models.Model):
 
     class Meta:
         abstract = True
+
+    def stored_version(self) -> Self | None:
+        """The locked row that this instance was read from. Refuses if someone has superseded it since."""
+        if not self.pk:
+            return None
+        stored = type(self)._default_manager.select_for_update().filter(CURRENT, pk=self.pk).first()
+        if stored is None:
+            raise Refusal(text("Someone has changed this in the meantime. Open it again."))
+        return stored
 
     def save_as_successor(self, user: str) -> None:
         """Saves an edited instance as a new row, and leaves the stored one in the history. Needs a transaction."""

@@ -1,13 +1,19 @@
 """The base list and form pages."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from copy import copy
+from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import Model
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.forms import BaseForm
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
@@ -15,6 +21,7 @@ from django_filters.views import FilterView
 from django_tables2 import SingleTableMixin
 
 from common.display import say
+from common.tables import cells
 from common.text import Refusal
 
 
@@ -61,6 +68,63 @@ class FormPage(FormView):
     @property
     def user(self) -> str:
         return self.request.user.get_username()
+
+
+class EditPage(FormPage):
+    """Adds a record, or changes the one that the address names."""
+
+    model: Any
+    new_title: Any = ""
+    list_name = ""
+
+    @cached_property
+    def record(self) -> Any:
+        return get_object_or_404(self.model, pk=self.kwargs["pk"]) if "pk" in self.kwargs else None
+
+    def get_initial(self) -> dict[str, Any]:
+        return {} if self.record else self.request.GET.dict()
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        self.title = self.title or (str(self.record) if self.record else self.new_title)
+        # A copy, because a form that is refused has already written to its instance.
+        return super().get_form_kwargs() | {"instance": copy(self.record)}
+
+    def back(self) -> str:
+        return self.record.get_absolute_url() if self.record else reverse(self.list_name)
+
+
+def attempt(request: HttpRequest, work: Callable[[], object], done: Any) -> bool:
+    """Does the work behind a button, and tells the user how it went."""
+    try:
+        with transaction.atomic():
+            work()
+    except Refusal as refusal:
+        tell_refusal(request, refusal)
+        return False
+    if done:
+        messages.success(request, done)
+    return True
+
+
+def go_back(request: HttpRequest, otherwise: str) -> HttpResponse:
+    """To the page whose button was pressed."""
+    origin = request.headers.get("Referer", "")
+    return redirect(origin if url_has_allowed_host_and_scheme(origin, request.get_host()) else otherwise)
+
+
+def tell_errors(request: HttpRequest, form: BaseForm) -> None:
+    """For a small form that has no page of its own."""
+    for field in form:
+        for error in field.errors:
+            messages.error(request, f"{field.label}: {error}")
+
+
+def asked_day(request: HttpRequest, otherwise: date) -> date:
+    """The `day` in the address. A page never falls back in silence, since the day may be stored."""
+    try:
+        return cells.day(request.GET["day"]) if request.GET.get("day") else otherwise
+    except Refusal:
+        raise Http404 from None
 
 
 def tell_refusal(request: HttpRequest, refusal: Refusal) -> None:

@@ -1,6 +1,85 @@
+"""The first page: what needs doing, each item a link."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
+from django.utils import timezone
+
+from billing.delivery.models import Mail
+from billing.invoices import checks, progress
+from billing.invoices.models import Draft, Operator, Revision, Run
+from billing.invoices.screens.runs import month_form
+from common.text import Text, joined, text
+from customers.metering.models import Meter, ProfileMonth
+from customers.models import Contract, Terms
+from tariffs import figures
+from tariffs.models import Tariff
+from tariffs.national import KINDS
+
+TARIFF_NOTICE = timedelta(days=60)
+
+
+@dataclass(frozen=True)
+class Item:
+    what: Text
+    url: str
+    count: int | None = None
+    urgent: bool = False
 
 
 def page(request: HttpRequest) -> HttpResponse:
-    return render(request, "base.html")
+    run, today = Run.objects.first(), timezone.localdate()
+    items = [item for item in (*_setting_up(), *_billing(), *_law(today)) if item.count != 0]
+    context = {
+        "operator": Operator.objects.first(),
+        "items": items,
+        "run": run,
+        "progress": run and progress.of(run),
+        "month_form": month_form(),
+    }
+    return render(request, "dashboard.html", context)
+
+
+def _setting_up() -> Iterator[Item]:
+    if not Operator.objects.exists():
+        yield Item(text("Enter the operator's own details"), reverse("invoices:operator"), urgent=True)
+    if not Contract.objects.exists():
+        yield Item(text("Import the contracts, or add the first"), reverse("customers:contract_list"))
+    elif not Meter.objects.exists() and not ProfileMonth.objects.exists():
+        yield Item(text("Import the opening readings"), reverse("uploads:upload_new"))
+
+
+def _billing() -> Iterator[Item]:
+    worklist, found = reverse("invoices:check_list"), checks.open_checks()
+    yield Item(text("Parked contracts"), f"{worklist}?show=parks", found.filter(parks=True).count(), urgent=True)
+    yield Item(text("Warnings to look at"), f"{worklist}?show=warns", found.filter(parks=False).count())
+    for run in Run.objects.filter(pk__in=Draft.objects.filter(state=Draft.State.READY).values("run")):
+        ready = run.drafts.filter(state=Draft.State.READY).count()
+        yield Item(text("Drafts of {month} to issue", month=str(run)), run.get_absolute_url(), ready)
+    stale = Revision.objects.filter(state__in=[Revision.State.READY, Revision.State.PARKED]).count()
+    yield Item(text("Invoices that may need a correction"), reverse("invoices:revision_list"), stale, urgent=True)
+    for state, what in (
+        (Mail.State.FAILED, text("Mail that could not be sent")),
+        (Mail.State.UNSURE, text("Mail that may not have been sent")),
+    ):
+        count = Mail.objects.filter(state=state).count()
+        yield Item(what, f"{reverse('delivery:mail_list')}?state={state}", count, urgent=True)
+
+
+def _law(today: date) -> Iterator[Item]:
+    running = Terms.objects.current().filter(Q(contract__end=None) | Q(contract__end__gte=today))
+    for tariff in Tariff.objects.filter(pk__in=running.values("tariff")):
+        while later := tariff.successors.filter(active=True).first():
+            tariff = later
+        if tariff.valid_to <= today + TARIFF_NOTICE:
+            what = text("Tariff {tariff} ends on {day}: enter the next one", tariff=tariff.code, day=tariff.valid_to)
+            yield Item(what, reverse("admin:tariffs_tariff_change", args=[tariff.pk]), urgent=tariff.valid_to < today)
+    if gaps := figures.gaps(today):
+        names = joined(KINDS[kind].name for kind in list(dict.fromkeys(gap.kind for gap in gaps))[:3])
+        what = text("National figures missing from {day}: {names}…", day=min(gap.first for gap in gaps), names=names)
+        yield Item(what, reverse("admin:tariffs_nationalfigure_changelist"), len(gaps))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 _SECTIONS = [
@@ -47,15 +47,8 @@ _SECTIONS = [
 ]
 
 
-def _url(name: str) -> str:
-    try:
-        return reverse(name)
-    except NoReverseMatch:
-        return "#"
-
-
 def menu(request: HttpRequest) -> dict[str, Any]:
-    sections = [(heading, [(label, _url(name)) for label, name in links]) for heading, links in _SECTIONS]
+    sections = [(heading, [(label, reverse(name)) for label, name in links]) for heading, links in _SECTIONS]
     above = [url for _heading, links in sections for _label, url in links if request.path.startswith(url)]
     current = max((url for url in above if url != "/" or request.path == url), key=len, default=None)
     return {"menu": [(heading, [(*link, link[1] == current) for link in links]) for heading, links in sections]}

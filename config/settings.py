@@ -1,9 +1,11 @@
 """Settings come from the environment. With none set, an installation needs no servers."""
 
 import os
+from importlib import resources
 from pathlib import Path
 
 import environ
+from django.utils.translation import gettext_lazy
 
 from config.secret import stored_secret
 
@@ -109,7 +111,7 @@ TIME_ZONE = "Europe/Warsaw"
 USE_TZ = True
 
 STATIC_URL = "static/"
-STATICFILES_DIRS = [BASE_DIR / "static"]
+STATICFILES_DIRS = [BASE_DIR / "static", ("fonts", Path(str(resources.files("font_source_sans_pro"))) / "files")]
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "documents"
 # The tariff grid posts a field for each rate.
@@ -118,6 +120,7 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 500
 
 CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 DJANGO_TABLES2_TEMPLATE = "common/table.html"
+FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("all")
 MESSAGE_TAGS = {40: "danger"}
 
 OUTBOX_DIR = DATA_DIR / "outbox"

@@ -20,7 +20,10 @@ def _whole(code: str) -> str:
 
 def nip(written: str) -> str:
     digits = (
-        re.sub(r"[\s.\-–]", "", _whole(cells.identifier(written)).upper()).removeprefix("NIP").lstrip(":").removeprefix("PL")
+        re.sub(r"[\s.\-–]", "", _whole(cells.identifier(written)).upper())
+        .removeprefix("NIP")
+        .lstrip(":")
+        .removeprefix("PL")
     )
     if not re.fullmatch(r"[0-9]{10}", digits):
         raise Refusal(text("“{value}” is not a NIP, which has 10 digits.", value=written[:60]))

@@ -96,6 +96,9 @@ class DeliveryPoint(models.Model):
     municipality = models.CharField(
         _("municipality"), max_length=100, blank=True, help_text=_("Suggests the tariff area.")
     )
+    route = models.CharField(
+        _("reading route"), max_length=40, blank=True, db_index=True, help_text=_("Points that are read in one round.")
+    )
     connection_kw = optional(_("connection power, kW"), "0.001", "1000000", 3)
     fuse_a = optional(_("fuse, A"), "1", "10000", 0)
     connection_group = models.CharField(
@@ -269,13 +272,17 @@ class AgreedEnergy(Versioned):
 
 
 class SpecialHours(Versioned):
-    EXCUSED, INSECURE = "excused", "insecure"
+    EXCUSED, ORDERED, INSECURE = "excused", "ordered", "insecure"
 
     contract = models.ForeignKey(Contract, models.CASCADE, related_name="special_hours")
     kind = models.CharField(
         _("kind"),
         max_length=10,
-        choices=[(EXCUSED, _("overrun caused by the operator")), (INSECURE, _("extra security of supply not given"))],
+        choices=[
+            (EXCUSED, _("overrun caused by the operator")),
+            (ORDERED, _("overrun on the operator's order")),
+            (INSECURE, _("extra security of supply not given")),
+        ],
     )
     start = models.DateTimeField(_("from"))
     end = models.DateTimeField(_("to"))
@@ -292,6 +299,6 @@ class SpecialHours(Versioned):
     def hours(self) -> range:
         """An overrun is excused in every hour that the event touches; security is refunded for whole hours only."""
         start, end = int(self.start.timestamp()), int(self.end.timestamp())
-        if self.kind == self.EXCUSED:
+        if self.kind != self.INSECURE:
             return range(start // 3600, -(-end // 3600))
         return range(start // 3600, start // 3600 + (end - start) // 3600)

@@ -1,6 +1,7 @@
 """The tariff file: TOML with exact decimals."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
@@ -28,12 +29,25 @@ def read(data: bytes) -> spec.Tariff:
         content = tomllib.loads(decode(data).replace("\r\n", "\n").replace("\r", "\n"), parse_float=Decimal)
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise Refusal(text("The file is not valid TOML: {cause}", cause=str(error))) from None
-    tariff = validate(content)
+    tariff = validate(_with_usual_clocks(content))
     if len(tariff.rates) > MAX_RATES:
         raise Refusal(consistency.at("rates", text("A tariff may have at most {most} rates.", most=MAX_RATES)))
     if faults := consistency.faults(tariff):
         raise Refusal(*faults)
     return tariff
+
+
+def _with_usual_clocks(content: dict[str, Any]) -> dict[str, Any]:
+    """A schedule that names no clock follows official time if only three-zone groups above 1 kV use it."""
+    groups, schedules = content.get("groups"), content.get("schedules")
+    if isinstance(groups, dict) and isinstance(schedules, dict):
+        for name, schedule in schedules.items():
+            users = [
+                code for code, group in groups.items() if isinstance(group, dict) and group.get("schedule") == name
+            ]
+            if isinstance(schedule, dict) and users and all(re.match(r"[AB]t?23", code) for code in users):
+                schedule.setdefault("clock", "local")
+    return content
 
 
 def validate(content: Mapping[str, Any]) -> spec.Tariff:
@@ -44,7 +58,10 @@ def validate(content: Mapping[str, Any]) -> spec.Tariff:
 
 
 def write(tariff: spec.Tariff) -> str:
-    return tomli_w.dumps(tariff.model_dump(by_alias=True, exclude_defaults=True))
+    content = tariff.model_dump(by_alias=True, exclude_defaults=True)
+    for name, schedule in tariff.schedules.items():
+        content["schedules"][name]["clock"] = schedule.clock
+    return tomli_w.dumps(content)
 
 
 def explain(error: ValidationError) -> list[Text]:

@@ -9,15 +9,14 @@ from common.listing import SearchFilter, Table
 
 class MailTable(Table):
     document = tables.Column(linkify=True, order_by="document_id", attrs={"td": {"class": "text-nowrap"}})
-    payer = tables.Column(_("payer"), accessor="document__payer__name")
-    to = tables.Column()
+    payer = tables.Column(_("Payer"), accessor="document__payer__name")
+    to = tables.TemplateColumn(template_name="delivery/addressee.html")
     state = tables.TemplateColumn(template_name="delivery/state.html")
     sent_at = tables.DateTimeColumn(attrs={"td": {"class": "text-nowrap"}})
-    error = tables.TemplateColumn(template_name="delivery/problem.html", orderable=False)
 
     class Meta(Table.Meta):
         model = Mail
-        fields = ("document", "payer", "to", "state", "sent_at", "error")
+        fields = ("document", "payer", "to", "state", "sent_at")
 
 
 class MailFilter(SearchFilter):

@@ -1,26 +1,28 @@
 """From a month to its drafts."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from datetime import date
+from itertools import islice
 
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from billing.invoices import periods, rater, sheets
+from billing.invoices import checks, periods, rater, sheets
 from billing.invoices.models import Draft, Run
 from common.findings import Finding
 from common.periods import Period
-from common.text import text
+from common.text import Refusal, text
 from common.work import Queue, batched
 from customers.models import Contract, Terms
 
 State = Draft.State
-RESULT_FIELDS = ["state", "findings", "warnings", "sheet", "fingerprint", "kwh", "net", "gross", "claimed_at"]
+_RESULT_FIELDS = ["state", "warnings", "sheet", "fingerprint", "kwh", "net", "gross", "claimed_at"]
 
 
-def due_months(before: date = date.max) -> Iterator[tuple[Contract, int, date]]:
-    """Each contract that still has days to bill, its period's length, and the month in which that period ends."""
+def due_months(before: date = date.max) -> Iterator[tuple[Contract, date]]:
+    """Each contract that still has days to bill, and the month in which its next period ends."""
     unfinished = Contract.objects.filter(Q(end=None) | Q(invoiced_until=None) | Q(invoiced_until__lt=F("end")))
     ids = list(unfinished.filter(start__lt=before).order_by("customer__code", "number").values_list("pk", flat=True))
     for batch in batched(ids, 2000):
@@ -33,7 +35,7 @@ def due_months(before: date = date.max) -> Iterator[tuple[Contract, int, date]]:
                 lengths[pk] = months
         for pk in batch:
             if pk in lengths and (due := periods.due_month(contracts[pk], lengths[pk])):
-                yield contracts[pk], lengths[pk], due
+                yield contracts[pk], due
 
 
 @transaction.atomic
@@ -47,8 +49,8 @@ def start(month: date, user: str = "") -> Run:
     held = set(run.drafts.filter(held=True).values_list("contract", flat=True))
     run.drafts.exclude(contract__in=settled.values("contract")).delete()
     fresh = (
-        _new_draft(run, contract, months, due, held=contract.pk in held)
-        for contract, months, due in due_months(Period.month_of(month).stop)
+        Draft(run=run, contract_id=contract.pk, held=contract.pk in held)
+        for contract, due in due_months(Period.month_of(month).stop)
         if due <= month and contract.pk not in taken
     )
     for batch in batched(fresh, 1000):
@@ -57,16 +59,19 @@ def start(month: date, user: str = "") -> Run:
     return run
 
 
-def _new_draft(run: Run, contract: Contract, months: int, due: date, *, held: bool) -> Draft:
-    draft = Draft(run=run, contract_id=contract.pk, held=held)
-    if not periods.is_due(contract, months, run.month):
-        reason = text(
-            "Its period from {day} belongs to {month}. Bill that month first.",
-            day=contract.first_unbilled,
-            month=f"{due:%Y-%m}",
-        )
-        draft.state, draft.findings = State.BEHIND, [Finding("earlier_period_unbilled", reason).dump()]
-    return draft
+def refresh(drafts: "QuerySet[Draft]") -> None:
+    """Has these drafts rated again, because their data has changed."""
+    if drafts.exclude(state__in=[State.APPROVED, State.ISSUED]).update(state=State.WAITING, claimed_at=None):
+        QUEUE.wake()
+
+
+@transaction.atomic
+def discard(run: Run) -> None:
+    """Removes a run that was opened by mistake."""
+    Run.objects.select_for_update().filter(pk=run.pk).first()
+    if run.documents.exists() or run.drafts.filter(state=State.APPROVED).exists():
+        raise Refusal(text("This run has issued invoices, so it stays."))
+    run.delete()
 
 
 def with_contracts(drafts: "QuerySet[Draft]") -> list[Draft]:
@@ -84,17 +89,23 @@ def rate_all(drafts: list[Draft]) -> dict[int, rater.Rated | Finding | None]:
     return results
 
 
-def record(draft: Draft, result: rater.Rated | Finding, *extra: Finding) -> None:
-    """Puts a result on the instance, which the caller saves."""
-    draft.claimed_at = None
-    if isinstance(result, Finding):
-        draft.state, draft.findings, draft.warnings = State.PARKED, [result.dump()], 0
-        draft.sheet, draft.fingerprint, draft.kwh, draft.net, draft.gross = None, "", None, None, None
-        return
-    total, warnings = sheets.total([result.sheet]), [*extra, *result.rating.warnings]
-    draft.state, draft.findings, draft.warnings = State.READY, [each.dump() for each in warnings], len(warnings)
-    draft.sheet, draft.fingerprint = result.sheet, result.fingerprint
-    draft.kwh, draft.net, draft.gross = result.rating.kwh, total.net, total.gross
+def record(results: Mapping[Draft, rater.Rated | Finding | None], *extra: Finding) -> None:
+    """Stores what rating gave. A draft with nothing to bill goes."""
+    Draft.objects.filter(pk__in=[draft.pk for draft, result in results.items() if result is None]).delete()
+    found: dict[Draft, list[Finding]] = {}
+    for draft, result in results.items():
+        draft.claimed_at = None
+        if isinstance(result, Finding):
+            draft.state, found[draft] = State.BEHIND if result.code == rater.BEHIND else State.PARKED, [result]
+            draft.sheet, draft.fingerprint, draft.kwh, draft.net, draft.gross = None, "", None, None, None
+        elif result:
+            total = sheets.total([result.sheet])
+            draft.state, found[draft] = State.READY, [*extra, *result.rating.warnings]
+            draft.sheet, draft.fingerprint = result.sheet, result.fingerprint
+            draft.kwh, draft.net, draft.gross = result.rating.kwh, total.net, total.gross
+    checks.replace(found)
+    for draft in found:
+        draft.save(update_fields=_RESULT_FIELDS)
 
 
 def draft_batch(ids: list[int]) -> None:
@@ -102,21 +113,27 @@ def draft_batch(ids: list[int]) -> None:
     drafts = with_contracts(waiting)
     results = rate_all(drafts)
     with transaction.atomic():
-        still = set(waiting.select_for_update().values_list("pk", flat=True))
-        for draft in drafts:
-            if draft.pk not in still:
-                continue
-            if (result := results[draft.pk]) is None:
-                draft.delete()
-            else:
-                record(draft, result)
-                draft.save(update_fields=RESULT_FIELDS)
+        # A change of data during the rating has cleared the claim, and the draft is then rated once more.
+        still = set(waiting.select_for_update().values_list("pk", "claimed_at"))
+        record({draft: results[draft.pk] for draft in drafts if (draft.pk, draft.claimed_at) in still})
 
 
 def finish(run: Run) -> None:
     """Rates in this process whatever still waits, even if a worker has claimed it."""
     while ids := list(run.drafts.filter(state=State.WAITING).values_list("pk", flat=True)[: QUEUE.batch]):
         draft_batch(ids)
+
+
+def finish_one(draft: Draft) -> None:
+    """For a clerk who is looking at it, and should not wait for the workers."""
+    if draft.state == State.WAITING:
+        draft_batch([draft.pk])
+
+
+def next_month() -> date | None:
+    """The month that most contracts wait for, as far as a sample of them shows."""
+    months = Counter(due for _, due in islice(due_months(), 2000))
+    return min(months, key=lambda month: (-months[month], month), default=None)
 
 
 def hold(draft: Draft, *, held: bool) -> None:

@@ -8,7 +8,8 @@ from typing import IO, Any
 
 from django.db.models import QuerySet
 
-from billing.invoices.models import Document
+from billing.invoices import sheets
+from billing.invoices.models import Document, Part
 
 _LINE = ("charge", "zone", "quantity", "unit", "unit_price", "net", "vat_rate")
 _HEAD = ("number", "kind", "corrects", "customer_id", "issue_date", "from", "to")
@@ -23,35 +24,43 @@ def issued(month: date | None = None) -> "QuerySet[Document]":
 
 
 def records(documents: "QuerySet[Document]") -> Iterator[dict[str, Any]]:
-    for document in documents.prefetch_related("parts").iterator(500):
+    for document in documents.select_related("corrects").prefetch_related("parts__previous").iterator(500):
         yield {
             "number": document.number,
             "kind": document.kind,
-            "corrects": None,
+            "corrects": document.corrects.number if document.corrects else None,
             "customer_id": (document.parties["recipient"] or document.parties["buyer"])["code"],
             "payer_id": document.parties["buyer"]["code"],
             "issue_date": document.issue_date.isoformat(),
             "due_date": document.due_date.isoformat(),
             "from": document.first.isoformat(),
             "to": document.last.isoformat(),
-            "lines": [
-                {"ppe": part.sheet["ppe"], **{name: line[name] for name in _LINE}}
-                for part in document.parts.all()
-                for line in part.sheet["lines"]
-            ],
+            "lines": [line for part in document.parts.all() for line in _lines(document, part)],
             "net": f"{document.net:f}",
             "vat": f"{document.vat:f}",
             "gross": f"{document.gross:f}",
         }
 
 
+def _lines(document: Document, part: Part) -> Iterator[dict[str, Any]]:
+    """A correction lists the lines that change: the old ones negated, then the new, so that they add up to it."""
+    gone, fresh = [], part.sheet["lines"]
+    if document.corrects and part.previous:
+        gone, fresh = sheets.changed_lines(part.previous.sheet, part.sheet)
+    negated = [line | {name: f"{0 - Decimal(line[name]):f}" for name in ("quantity", "net")} for line in gone]
+    for line in (*negated, *fresh):
+        yield {"ppe": part.sheet["ppe"], **{name: line[name] for name in _LINE}}
+
+
 def _rows(documents: "QuerySet[Document]") -> Iterator[list[str | Decimal]]:
     """A row for each line, with its document's totals repeated."""
     for record in records(documents):
         totals = {f"document_{name}": record[name] for name in ("net", "vat", "gross")}
-        for line in record["lines"]:
+        for line in record["lines"] or [dict.fromkeys(("ppe", *_LINE))]:
             values = record | line | totals
-            yield [Decimal(values[name]) if name in _NUMBERS else values[name] or "" for name in COLUMNS]
+            yield [
+                Decimal(values[name]) if name in _NUMBERS and values[name] else values[name] or "" for name in COLUMNS
+            ]
 
 
 def write_csv(documents: "QuerySet[Document]", file: IO[str]) -> None:

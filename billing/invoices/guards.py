@@ -11,7 +11,7 @@ FROZEN = ("invoices_document", "invoices_part")
 _FROZEN_MESSAGE = "An issued document cannot be changed or deleted"
 _TWICE_MESSAGE = "A day of this contract is already billed"
 _OVERLAP = (
-    "EXISTS (SELECT 1 FROM invoices_part p WHERE p.contract_id = NEW.contract_id "
+    "NEW.previous_id IS NULL AND EXISTS (SELECT 1 FROM invoices_part p WHERE p.contract_id = NEW.contract_id "
     'AND p."first" <= NEW."last" AND NEW."first" <= p."last")'
 )
 

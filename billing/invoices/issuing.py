@@ -1,34 +1,42 @@
 """From reviewed drafts to numbered, unchangeable invoices."""
 
 from collections import defaultdict
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Count, Q, Sum
 
-from billing.invoices import drafting, numbering, sheets
+from billing.invoices import documents, drafting, numbering, sheets
 from billing.invoices.models import Document, Draft, Operator, Part, Run
 from billing.invoices.rater import Rated
-from billing.invoices.signals import documents_issued
 from common.findings import Finding
 from common.periods import YEARS
 from common.text import Refusal, text
 from common.work import Queue
 from customers.models import Contract
-from tariffs.models import Rate
 
 State = Draft.State
 
 
+def review_mark(run: Run) -> str:
+    ready = run.drafts.filter(state=State.READY, held=False)
+    return "{count}:{kwh}:{gross}".format(**ready.aggregate(count=Count("pk"), kwh=Sum("kwh"), gross=Sum("gross")))
+
+
 @transaction.atomic
-def approve(run: Run, issue_date: date, user: str = "") -> int:
-    """Hands the ready drafts that are not held back to the workers, and returns how many."""
+def approve(run: Run, issue_date: date, user: str = "", *, reviewed: str | None = None) -> int:
+    """Hands the ready drafts that are not held back to the workers, and returns how many.
+
+    `reviewed` is the `review_mark` of what the clerk saw.
+    """
     Run.objects.select_for_update().get(pk=run.pk)
     if issue_date < run.month or issue_date.year not in YEARS:
         raise Refusal(text("Invoices for {month} cannot be dated {day}.", month=str(run), day=issue_date))
     if run.drafts.filter(state=State.WAITING).exists():
         raise Refusal(text("Drafting is not finished yet."))
+    if reviewed is not None and reviewed != review_mark(run):
+        raise Refusal(text("The drafts have changed since this page was opened. Review them again."))
     ready = run.drafts.filter(state=State.READY, held=False)
     count = ready.update(state=State.APPROVED, issue_date=issue_date, approved_by=user, claimed_at=None)
     QUEUE.wake()
@@ -46,20 +54,18 @@ def issue_batch(ids: list[int]) -> None:
     drafts = drafting.with_contracts(wanted)
     results = drafting.rate_all(drafts)
     bundles: dict[Any, list[tuple[Draft, Rated]]] = defaultdict(list)
+    changed = {}
     for draft in drafts:
         result = results[draft.pk]
-        if result is None:
-            draft.delete()
-        elif isinstance(result, Rated) and result.fingerprint == draft.fingerprint:
+        if isinstance(result, Rated) and result.fingerprint == draft.fingerprint:
             bundles[_bundle_key(draft, result)].append((draft, result))
         else:
-            reason = text("Its data changed after it was drafted, so it was not issued. Review it again.")
-            drafting.record(draft, result, Finding("inputs_changed", reason))
-            draft.save(update_fields=drafting.RESULT_FIELDS)
-    documents = [_issue(operator, bundle) for bundle in bundles.values() if operator]
-    used = {row for bundle in bundles.values() for _, rated in bundle for row in rated.rating.rate_rows}
-    Rate.objects.filter(pk__in=used, billed=False).update(billed=True)
-    documents_issued.send(None, documents=[document for document in documents if document])
+            changed[draft] = result
+    reason = text("Its data changed after it was drafted, so it was not issued. Review it again.")
+    drafting.record(changed, Finding("inputs_changed", reason))
+    issued = [_issue(operator, bundle) for bundle in bundles.values() if operator]
+    documents.announce([document for document in issued if document])
+    drafting.refresh(Draft.objects.filter(state=State.BEHIND, contract__in=[draft.contract_id for draft in drafts]))
 
 
 def _bundle_key(draft: Draft, rated: Rated) -> object:
@@ -72,44 +78,33 @@ def _bundle_key(draft: Draft, rated: Rated) -> object:
 def _issue(operator: Operator, bundle: list[tuple[Draft, Rated]]) -> Document | None:
     lead, rated = bundle[0]
     assert lead.issue_date
-    try:
-        counter, sequence = numbering.take(operator.number_pattern, lead.issue_date)
-    except Refusal as refusal:
-        for draft, _ in bundle:
-            drafting.record(draft, Finding("operator_incomplete", refusal.reasons[0]))
-            draft.save(update_fields=drafting.RESULT_FIELDS)
-        return None
-    all_sheets = [each.sheet for _, each in bundle]
-    total = sheets.total(all_sheets)
-    document = Document.objects.create(
-        number=numbering.spelt(counter.series, sequence),
-        counter=counter,
-        sequence=sequence,
+    parts = [
+        Part(
+            contract=draft.contract,
+            first=each.rating.period.start,
+            last=each.rating.period.last,
+            sheet=each.sheet,
+            rate_rows=documents.rate_rows(each.rating),
+        )
+        for draft, each in bundle
+    ]
+    document = Document(
         run=lead.run,
         customer=lead.contract.customer,
         payer=lead.contract.payer or lead.contract.customer,
         issue_date=lead.issue_date,
-        due_date=lead.issue_date + timedelta(days=rated.payment_days),
-        first=min(each.rating.period.start for _, each in bundle),
-        last=max(each.rating.period.last for _, each in bundle),
+        first=min(part.first for part in parts),
+        last=max(part.last for part in parts),
         parties=rated.parties,
-        vat_totals=sheets.vat_rows(all_sheets),
-        net=total.net,
-        vat=total.vat,
-        gross=total.gross,
         issued_by=lead.approved_by,
     )
-    for draft, each in bundle:
-        period, rows = each.rating.period, "".join(f"{row}," for row in sorted(each.rating.rate_rows))
-        Part.objects.create(
-            document=document,
-            contract=draft.contract,
-            first=period.start,
-            last=period.last,
-            sheet=each.sheet,
-            rate_rows=f",{rows}",
-        )
-        Contract.objects.filter(pk=draft.contract_id).update(invoiced_until=period.last, invoiced_at=document.issued_at)
+    try:
+        documents.write(operator, document, parts, sheets.totals(part.sheet for part in parts))
+    except Refusal as refusal:
+        drafting.record({draft: Finding("operator_incomplete", refusal.reasons[0]) for draft, _ in bundle})
+        return None
+    for (draft, _), part in zip(bundle, parts, strict=True):
+        Contract.objects.filter(pk=draft.contract_id).update(invoiced_until=part.last)
         Draft.objects.filter(pk=draft.pk).update(state=State.ISSUED, document=document, sheet=None)
     return document
 

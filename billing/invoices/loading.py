@@ -10,9 +10,8 @@ from django.db.models import Q
 
 from billing.rating import inputs
 from billing.rating.inputs import Hours, Law, Supply
-from common.periods import Period, add_months
-from customers.metering import registers, series
-from customers.metering.models import Meter, ProfileMonth, Reading
+from common.periods import DAY, Period
+from customers.metering import stored
 from customers.models import AgreedEnergy, Contract, SpecialHours, Terms
 from tariffs import store
 
@@ -82,47 +81,36 @@ def _plain_supplies(contracts: list[Contract], hours: dict[int, list[Any]], days
     terms = _by(Terms.objects.current().filter(contract__in=ids).select_related("tariff"), "contract_id")
     agreed = _by(AgreedEnergy.objects.current().filter(contract__in=ids), "contract_id")
     starts: dict[int, set[date]] = defaultdict(set)
-    for point, start in Contract.objects.filter(point__in=points).values_list("point", "start"):
+    occupants: dict[int, list[tuple[int, date]]] = defaultdict(list)
+    everyone = Contract.objects.filter(point__in=points).order_by()
+    for point, customer, start, end in everyone.values_list("point", "customer", "start", "end"):
         starts[point].add(start)
-    readings, profiles = _readings(points), _profiles(points, days)
+        if end:
+            occupants[point].append((customer, end))
+    data = stored.of_points(points, days, starts)
 
-    def special(contract: Contract, kind: str) -> tuple[Hours, ...]:
-        return tuple(Hours(row.hours, row.reason) for row in hours.get(contract.pk, ()) if row.kind == kind)
+    def customer_since(contract: Contract) -> date | None:
+        others = (end for customer, end in occupants[contract.point_id] if customer != contract.customer_id)
+        return max((end + DAY for end in others if end < contract.start), default=None)
+
+    def special(contract: Contract, *kinds: str) -> tuple[Hours, ...]:
+        rows = (row for row in hours.get(contract.pk, ()) if row.kind in kinds)
+        return tuple(Hours(row.hours, row.reason, ordered=row.kind == SpecialHours.ORDERED) for row in rows)
 
     return {
         contract.pk: Supply(
             ppe=contract.point.ppe,
             days=contract.days,
             terms=tuple(map(plain_terms, terms[contract.pk])),
-            registers=registers.Registers(readings[contract.point_id], starts[contract.point_id]),
-            profile=series.Profile(profiles[contract.point_id]),
+            registers=data[contract.point_id].registers,
+            profile=data[contract.point_id].profile,
+            filled=data[contract.point_id].filled,
+            customer_since=customer_since(contract),
             fuse_a=contract.point.fuse_a,
             connection_kw=contract.point.connection_kw,
             agreed_kwh={row.month: row.kwh for row in agreed.get(contract.pk, ())},
-            excused=special(contract, SpecialHours.EXCUSED),
+            excused=special(contract, SpecialHours.EXCUSED, SpecialHours.ORDERED),
             insecure=special(contract, SpecialHours.INSECURE),
         )
         for contract in contracts
     }
-
-
-def _readings(points: set[int]) -> dict[int, list[registers.Reading]]:
-    meters = {meter.pk: (meter.point_id, meter.plain()) for meter in Meter.objects.filter(point__in=points)}
-    rows = Reading.objects.current().filter(meter__point__in=points).order_by("register", "zone")
-    found = defaultdict(list)
-    for meter_id, *values in rows.values_list("meter", "register", "zone", "day", "value", "method", "note"):
-        if meter_id in meters:
-            point, meter = meters[meter_id]
-            found[point].append(registers.Reading(meter, *values))
-    return found
-
-
-def _profiles(points: set[int], days: Period) -> dict[int, dict[tuple[str, date], series.Slots]]:
-    """Every channel for the days themselves, and import for the year before, which annual use needs."""
-    first = days.start.replace(day=1)
-    wanted = Q(month__gte=first) | Q(channel="active_import", month__gte=add_months(first, -13))
-    rows = ProfileMonth.objects.current().filter(wanted, point__in=points, month__lt=days.stop).order_by()
-    found: dict[int, dict[tuple[str, date], series.Slots]] = defaultdict(dict)
-    for point, channel, month, packed in rows.values_list("point", "channel", "month", "packed"):
-        found[point][channel, month] = series.unpack(packed, month)
-    return found

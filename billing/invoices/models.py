@@ -37,6 +37,9 @@ class Operator(models.Model):
             "{YYYY} is the year and {MM} the month of issue; numbers start again when they change. {NNN} is the number."
         ),
     )
+    correction_pattern = models.CharField(
+        _("pattern of correction numbers"), max_length=40, default="KOR/{YYYY}/{NNNNNN}"
+    )
     made_up = models.BooleanField(default=False, editable=False)
 
     class Meta:
@@ -81,9 +84,16 @@ class Run(models.Model):
 
 
 class Document(models.Model):
-    """An issued invoice: a snapshot that database triggers keep from changing."""
+    """An issued invoice or correction: a snapshot that database triggers keep from changing."""
 
-    kind = models.CharField(max_length=12, default="invoice")
+    class Kind(models.TextChoices):
+        INVOICE = "invoice", _("invoice")
+        CORRECTION = "correction", _("correction")
+
+    kind = models.CharField(_("kind"), max_length=12, choices=Kind.choices, default=Kind.INVOICE)
+    # Always the invoice itself, also when an earlier correction is being corrected.
+    corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
+    reason = models.CharField(_("reason for the correction"), max_length=240, blank=True)
     number = models.CharField(_("number"), max_length=80, unique=True)
     counter = models.ForeignKey(Counter, models.PROTECT, related_name="documents")
     sequence = models.PositiveIntegerField()
@@ -95,8 +105,9 @@ class Document(models.Model):
     first = models.DateField(_("from"))
     last = models.DateField(_("to"))
     # `seller`, `buyer` and, where the payer is someone else, `recipient`, as `sheets.parties` writes them.
+    # A correction of the buyer's details also has `buyer_before` and `recipient_before`.
     parties = models.JSONField()
-    # For each VAT rate: `rate`, `net`, `vat` and `gross`, as strings.
+    # For each VAT rate: `rate`, `net`, `vat` and `gross`, as strings. A correction's totals are differences.
     vat_totals = models.JSONField()
     net = MoneyField(_("net"))
     vat = MoneyField("VAT")
@@ -117,10 +128,11 @@ class Document(models.Model):
 
 
 class Part(models.Model):
-    """One contract's period on a document."""
+    """One contract's period on a document. Corrections form a chain, whose last part is what stands invoiced."""
 
     document = models.ForeignKey(Document, models.PROTECT, related_name="parts")
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="parts")
+    previous = models.OneToOneField("self", models.PROTECT, null=True, related_name="next")
     first = models.DateField()
     last = models.DateField()
     # The lines with their working, the readings and the notes, as `sheets.sheet` writes them.
@@ -130,7 +142,11 @@ class Part(models.Model):
 
     class Meta:
         ordering = ["pk"]
-        constraints = [models.UniqueConstraint(fields=["contract", "first"], name="a_period_is_billed_once")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["contract", "first"], condition=models.Q(previous=None), name="a_period_is_billed_once"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.contract} {self.first}"
@@ -151,8 +167,7 @@ class Draft(models.Model):
     contract = models.ForeignKey(Contract, models.CASCADE, verbose_name=_("contract"), related_name="drafts")
     state = models.CharField(_("state"), max_length=10, choices=State.choices, default=State.WAITING)
     held = models.BooleanField(_("held back"), default=False)
-    # Dumped findings: why it is parked, or its warnings.
-    findings = models.JSONField(default=list)
+    # Those that nobody has waived.
     warnings = models.PositiveSmallIntegerField(_("warnings"), default=0)
     sheet = models.JSONField(null=True)
     # A hash of all that would be printed. Issuing rates again, and goes ahead only if it is the same.
@@ -175,3 +190,73 @@ class Draft(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("invoices:draft", args=[self.pk])
+
+
+class Waiver(models.Model):
+    """A person's answer to one finding. It holds while the finding's wording and figures stay the same."""
+
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="waivers")
+    # Empty holds for every month.
+    month = models.DateField(null=True)
+    key = models.CharField(max_length=64)
+    reason = models.CharField(_("reason"), max_length=250)
+    given_at = models.DateTimeField(default=timezone.now)
+    given_by = models.CharField(max_length=150)
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+class Check(models.Model):
+    """A finding about a draft: why it is parked, or a warning."""
+
+    draft = models.ForeignKey(Draft, models.CASCADE, related_name="checks")
+    code = models.CharField(_("code"), max_length=40, db_index=True)
+    # A dumped `Text`.
+    reason = models.JSONField(_("finding"))
+    key = models.CharField(max_length=64)
+    parks = models.BooleanField()
+    waiver = models.ForeignKey(Waiver, models.SET_NULL, null=True, related_name="checks")
+
+    class Meta:
+        ordering = ["-parks", "pk"]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Revision(models.Model):
+    """An invoice whose data has changed since it was issued. The row goes when nothing is left to correct."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting", _("being rated")
+        READY = "ready", _("to correct")
+        PARKED = "parked", _("cannot be rated")
+        DISMISSED = "dismissed", _("left as issued")
+        APPROVED = "approved", _("being issued")
+
+    invoice = models.OneToOneField(Document, models.PROTECT, verbose_name=_("invoice"), related_name="revision")
+    state = models.CharField(_("state"), max_length=10, choices=State.choices, default=State.WAITING, db_index=True)
+    noticed_at = models.DateTimeField(_("noticed"), default=timezone.now)
+    # The new sheet of each standing part that differs, by the part's id.
+    sheets = models.JSONField(default=dict)
+    fingerprint = models.CharField(max_length=64, blank=True)
+    # Dumped `Text`s: why it cannot be rated, or what to know before correcting.
+    remarks = models.JSONField(default=list)
+    net = MoneyField(_("change, net"), null=True)
+    gross = MoneyField(_("change, gross"), null=True)
+    # The fingerprint that a person chose to leave, and why.
+    dismissed = models.CharField(max_length=64, blank=True)
+    reason = models.CharField(max_length=240, blank=True)
+    issue_date = models.DateField(null=True)
+    decided_by = models.CharField(max_length=150, blank=True)
+    claimed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["invoice"]
+
+    def __str__(self) -> str:
+        return str(self.invoice)
+
+    def get_absolute_url(self) -> str:
+        return reverse("invoices:correct", args=[self.invoice_id])

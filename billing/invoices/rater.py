@@ -1,7 +1,5 @@
 """Rates a batch of stored contracts for a month. Drafting, issuing and trials all come through here."""
 
-import hashlib
-import json
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,9 +14,11 @@ from billing.rating.lines import Rating
 from common.findings import Finding, Parked
 from common.periods import Period
 from common.text import text
-from customers.models import Contract
+from customers.models import Contract, Customer
 
 log = logging.getLogger(__name__)
+
+BEHIND = "earlier_period_unbilled"
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,7 @@ class Rated:
 
     @property
     def fingerprint(self) -> str:
-        content = json.dumps([self.sheet, self.parties, self.payment_days], sort_keys=True)
-        return hashlib.sha256(content.encode()).hexdigest()
+        return sheets.digest([self.sheet, self.parties, self.payment_days])
 
 
 def rate_month(contracts: Sequence[Contract], month: date) -> dict[int, Rated | Finding | None]:
@@ -59,18 +58,26 @@ def guarded(contract: Contract, work: Callable[..., Any], *args: Any) -> Any:
 
 
 def _rate_one(law: Law, operator: Operator | None, contract: Contract, supply: Supply, month: date) -> Rated | None:
-    if not periods.is_due(contract, supply.terms_on(contract.first_unbilled).billing_months, month):
+    length = supply.terms_on(contract.first_unbilled).billing_months
+    due = periods.due_month(contract, length)
+    if due is None or due > month:
         return None
+    if not periods.is_due(contract, length, month):
+        reason = text(
+            "Its period from {day} belongs to {month}. Bill that month first.",
+            day=contract.first_unbilled,
+            month=f"{due:%Y-%m}",
+        )
+        raise Parked(BEHIND, reason)
     if operator is None:
         raise Parked("operator_incomplete", text("The operator's own details are not entered."))
     read = (
         each.day for each in supply.registers.readings if each.register == "active_import" and not each.meter.reserve
     )
     rating = engine.rate(law, supply, periods.ending_in(contract, month, read))
-    own_term = (contract.payer or contract.customer).payment_days
-    return Rated(
-        rating,
-        sheets.sheet(contract, supply, rating),
-        sheets.parties(operator, contract),
-        operator.payment_days if own_term is None else own_term,
-    )
+    days = payment_days(operator, contract.payer or contract.customer)
+    return Rated(rating, sheets.sheet(contract, rating), sheets.parties(operator, contract), days)
+
+
+def payment_days(operator: Operator, payer: Customer) -> int:
+    return operator.payment_days if payer.payment_days is None else payer.payment_days

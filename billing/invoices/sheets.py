@@ -1,12 +1,13 @@
 """What a draft shows and an invoice keeps, as data that JSON can hold. Amounts are strings."""
 
+import hashlib
+import json
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, TypeAlias
 
 from billing.invoices.models import Operator
 from billing.rating import vat
-from billing.rating.inputs import Supply
 from billing.rating.lines import Rating
 from customers.models import Contract, Customer
 
@@ -15,10 +16,10 @@ Sheet: TypeAlias = dict[str, Any]
 _PARTY = ("name", "nip", "street", "postal_code", "city", "email")
 
 
-def sheet(contract: Contract, supply: Supply, rating: Rating) -> Sheet:
+def sheet(contract: Contract, rating: Rating) -> Sheet:
     """One contract's period. Messages are dumped `Text`s."""
     point = contract.point
-    low_voltage = supply.terms_on(rating.period.last).voltage == "nN"
+    low_voltage = rating.voltage == "nN"
     return {
         "contract": contract.number,
         "ppe": point.ppe,
@@ -38,28 +39,65 @@ def sheet(contract: Contract, supply: Supply, rating: Rating) -> Sheet:
 
 
 def parties(operator: Operator, contract: Contract) -> dict[str, Any]:
-    def party(customer: Customer) -> dict[str, str]:
-        return {name: getattr(customer, name) for name in ("code", *_PARTY)}
+    return {"seller": seller(operator), **customers(contract.customer, contract.payer or contract.customer)}
 
-    seller = {name: getattr(operator, name) for name in (*_PARTY, "phone", "account", "bank", "footer", "made_up")}
-    payer = contract.payer or contract.customer
-    recipient = party(contract.customer) if payer != contract.customer else None
-    return {"seller": seller, "buyer": party(payer), "recipient": recipient}
+
+def seller(operator: Operator) -> dict[str, Any]:
+    return {name: getattr(operator, name) for name in (*_PARTY, "phone", "account", "bank", "footer", "made_up")}
+
+
+def customers(customer: Customer, payer: Customer) -> dict[str, Any]:
+    def party(one: Customer) -> dict[str, str]:
+        return {name: getattr(one, name) for name in ("code", *_PARTY)}
+
+    return {"buyer": party(payer), "recipient": party(customer) if payer != customer else None}
 
 
 def totals(sheets: Iterable[Sheet]) -> dict[Decimal, vat.Total]:
     """By VAT rate, for sheets that share a way of rounding."""
     listed = list(sheets)
     lines = [(Decimal(line["net"]), Decimal(line["vat_rate"])) for each in listed for line in each["lines"]]
-    return vat.by_rate(lines, listed[0]["vat_rounding"])
+    return vat.by_rate(lines, listed[0]["vat_rounding"]) if listed else {}
 
 
 def total(sheets: Iterable[Sheet]) -> vat.Total:
     return sum(totals(sheets).values(), vat.Total())
 
 
-def vat_rows(sheets: Iterable[Sheet]) -> list[dict[str, str]]:
+def change(before: Iterable[Sheet], after: Iterable[Sheet]) -> dict[Decimal, vat.Total]:
+    """The new totals less the old, by VAT rate."""
+    old, new = totals(before), totals(after)
+    return {
+        rate: new.get(rate, vat.Total()) - old.get(rate, vat.Total()) for rate in sorted({*old, *new}, reverse=True)
+    }
+
+
+def emptied(sheet: Sheet) -> Sheet:
+    """The same period with nothing to pay."""
+    return sheet | {"kwh": 0, "lines": [], "readings": [], "notes": [], "history": []}
+
+
+def changed_lines(before: Sheet, after: Sheet) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """The lines of each that the other lacks."""
+
+    def printed(line: dict[str, Any]) -> tuple[Any, ...]:
+        return line["charge"], line["zone"], *(Decimal(line[name]) for name in ("quantity", "unit_price", "vat_rate"))
+
+    gone, fresh = list(before["lines"]), []
+    for line in after["lines"]:
+        if twin := next((each for each in gone if printed(each) == printed(line)), None):
+            gone.remove(twin)
+        else:
+            fresh.append(line)
+    return gone, fresh
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def vat_rows(by_rate: dict[Decimal, vat.Total]) -> list[dict[str, str]]:
     return [
         {"rate": f"{rate:f}", "net": f"{each.net:f}", "vat": f"{each.vat:f}", "gross": f"{each.gross:f}"}
-        for rate, each in totals(sheets).items()
+        for rate, each in by_rate.items()
     ]

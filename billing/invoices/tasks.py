@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from billing.invoices import drafting, issuing
+from billing.invoices import correcting, drafting, issuing, revising
 
 
 @shared_task
@@ -11,3 +11,13 @@ def draft() -> None:
 @shared_task
 def issue() -> None:
     issuing.QUEUE.step()
+
+
+@shared_task
+def revise() -> None:
+    revising.QUEUE.step()
+
+
+@shared_task
+def correct() -> None:
+    correcting.QUEUE.step()

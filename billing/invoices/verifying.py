@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.invoices import numbering, sheets
+from billing.invoices import history, numbering, sheets
 from billing.invoices.models import Counter, Document
+from billing.rating import vat
 from common.numbers import money
 from common.text import Text, text
 
@@ -42,7 +43,7 @@ def _gap(counter: Counter, start: int, stop: int) -> Iterator[Text]:
 
 def _amounts(document: Document) -> Iterator[Text]:
     number, all_sheets = document.number, [part.sheet for part in document.parts.all()]
-    if not all_sheets:
+    if not all_sheets and not document.corrects_id:
         yield text("{number} has no lines.", number=number)
         return
     for place, line in enumerate((line for sheet in all_sheets for line in sheet["lines"]), 1):
@@ -56,7 +57,8 @@ def _amounts(document: Document) -> Iterator[Text]:
                 price=price,
                 net=net,
             )
-    total = sheets.total(all_sheets)
+    by_rate = history.change_made_by(document) if document.corrects_id else sheets.totals(all_sheets)
+    total = sum(by_rate.values(), vat.Total())
     for name, stored, summed in (
         (text("net"), document.net, total.net),
         (text("VAT"), document.vat, total.vat),
@@ -70,5 +72,5 @@ def _amounts(document: Document) -> Iterator[Text]:
                 stored=stored,
                 summed=summed,
             )
-    if document.vat_totals != sheets.vat_rows(all_sheets):
+    if document.vat_totals != sheets.vat_rows(by_rate):
         yield text("{number}: the totals for each VAT rate differ from its lines.", number=number)

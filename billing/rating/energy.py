@@ -11,10 +11,10 @@ from billing.rating.journal import Journal
 from billing.rating.prices import Prices
 from billing.rating.segments import Segment
 from billing.rating.sources import BALANCED, Sources, more_than_taken
-from billing.rating.zones import Zoning
 from common.numbers import trimmed, whole
 from common.text import text
 from tariffs.spec import ALL_DAY
+from tariffs.zones import Zoning
 
 # What a charge counts: all that the meter took; what the customer consumed; and the latter less cluster reliefs.
 Basis = Literal["drawn", "consumed", "network", "quality", "levies"]

@@ -44,6 +44,7 @@ def rate(law: Law, supply: Supply, period: Period) -> Rating:
         vat_rate=vat_rate,
         vat_rounding=last.tariff.rules.vat_rounding,
         kwh=kwh,
+        voltage=last.voltage,
         terms=tuple(_terms(case)),
         readings=tuple(case.sources.shown()),
         notes=tuple(journal.notes),

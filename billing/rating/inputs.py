@@ -8,6 +8,7 @@ from decimal import Decimal
 from common.findings import Parked
 from common.periods import Period
 from common.text import text
+from customers.metering.filling import Filled
 from customers.metering.registers import Registers
 from customers.metering.series import Profile
 from tariffs.national import National
@@ -70,6 +71,7 @@ class Supply:
     terms: tuple[Terms, ...]
     registers: Registers = field(default_factory=Registers)
     profile: Profile = field(default_factory=Profile)
+    filled: tuple[Filled, ...] = ()
     # Use before this day was an earlier occupant's, and is no part of the annual use.
     customer_since: date | None = None
     fuse_a: Decimal | None = None

@@ -102,6 +102,7 @@ class Rating:
     vat_rate: Decimal
     vat_rounding: str
     kwh: int
+    voltage: str
     # The tariff, group and power of each run of days.
     terms: tuple[Text, ...]
     # For the invoice: the readings used, how use was split or estimated, and twelve months of use.

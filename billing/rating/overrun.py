@@ -144,6 +144,10 @@ def _largest(case: Case, checked: list[Segment], elsewhere: list[Period]) -> lis
         for days in filter(None, (days & segment.days for days in elsewhere)):
             excess[first_hour(days.start) - start : first_hour(days.stop) - start] = 0
         _excuse(case, segment, excess)
+        # A peak that was copied from another day is no proof of an overrun.
+        for filled in case.supply.filled:
+            if filled.channel == "active_import":
+                excess[[hour - start for hour in filled.hours if hour in hours(segment.days)]] = 0
         over = np.flatnonzero(excess > 0)
         over = over[np.argsort(-excess[over], kind="stable")][: segment.tariff.rules.overrun_hours or None]
         found += [Excess(segment, Fraction(int(excess[n]), FINE), hour=start + n) for n in over.tolist()]
@@ -191,8 +195,12 @@ def _from_maxima(case: Case, checked: list[Segment]) -> list[Excess]:
         if len({each.kw for each in spanned}) > 1:
             reason = text("The contracted power changed between readings of the maximum; the higher one is used.")
             case.journal.warn("maximum_spans_change", reason)
-        reading = max(same_day, key=lambda each: each.value * each.meter.multiplier)
-        peak = Fraction(reading.value * reading.meter.multiplier) * case.energy.loss_factor(segment)
+        reading = max(same_day, key=lambda each: each.peak)
+        peak = Fraction(reading.peak) * case.energy.loss_factor(segment)
+        if reading.is_estimate:
+            remark = text("The maximum power of {day} is estimated. {how}", day=day, how=reading.note)
+            case.journal.note(remark)
+            case.journal.warn("reading_estimated", remark)
         limit = segment.kw + sum(other.terms_on(day).kw(day) for other in case.supply.summed if day in other.days)
         working = text(
             "Maximum read on {day}: {peak} kW, against {limit} kW contracted.",

@@ -71,7 +71,7 @@ def check_power(case: Case, kwh: int) -> None:
     supply, limit = case.supply, case.supply.connection_kw
     if limit is None or case.segments[-1].metering != "meter":
         return
-    peaks = [reading.value * reading.meter.multiplier for reading in supply.registers.maxima(case.period)]
+    peaks = [reading.peak for reading in supply.registers.maxima(case.period)]
     peaks.append(trimmed(kwh, 0) / (case.period.days * 24))
     if "active_import" in supply.profile.channels:
         highest = int(series.power(supply.profile.slots("active_import", case.period)).max())

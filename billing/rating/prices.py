@@ -11,7 +11,6 @@ from billing.rating.inputs import Law, Supply
 from billing.rating.journal import Journal
 from billing.rating.lines import CHARGES, Price
 from billing.rating.segments import Segment
-from billing.rating.zones import Zoning
 from common.findings import Parked
 from common.numbers import price, rounded, whole
 from common.periods import Period
@@ -20,6 +19,7 @@ from customers.metering.channels import zone_name
 from tariffs import groups
 from tariffs.national import KINDS, Figure
 from tariffs.spec import Rate
+from tariffs.zones import Zoning
 
 FLAT_CAPACITY_KW = 16
 LOW_UTILISATION = Fraction(1, 10)

@@ -5,12 +5,12 @@ from decimal import Decimal
 from functools import cached_property
 
 from billing.rating.inputs import Law, Supply, Terms
-from billing.rating.zones import Zoning
 from common.findings import Parked
 from common.periods import Period
 from common.text import joined, text
 from tariffs import groups
 from tariffs.spec import ClauseKey, Metering, Tariff, Voltage
+from tariffs.zones import Zoning
 
 USUAL_TG_PHI0 = Decimal("0.4")
 LOWEST_TG_PHI0 = Decimal("0.2")

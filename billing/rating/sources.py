@@ -7,7 +7,7 @@ import numpy as np
 
 from billing.rating.inputs import Supply
 from billing.rating.journal import Journal
-from billing.rating.zones import Zoning
+from common.calendar import hours
 from common.findings import Parked
 from common.numbers import rounded, trimmed
 from common.periods import DAY, Period
@@ -17,6 +17,7 @@ from customers.metering.channels import REGISTERS, unit_of
 from customers.metering.registers import TOTAL, Span, register_name
 from customers.metering.series import SCALE, Slots
 from tariffs.spec import ALL_DAY
+from tariffs.zones import Zoning
 
 # Not a stored channel: each hour's import less export, if positive.
 BALANCED = "balanced"
@@ -96,6 +97,7 @@ class Sources:
             self._covered[channel] = self._supply.profile.covers(channel, self._period)
             if self._covered[channel]:
                 self._compare(channel)
+            self._mark_estimates(channel)
         # A channel that is needed for part of the period only.
         return self._covered[channel] or (
             not self._supply.registers.has(channel, self._period) and self._supply.profile.covers(channel, days)
@@ -148,11 +150,44 @@ class Sources:
             self._spans.setdefault(key, {})[span.days] = span
             if (span.days & days) != span.days and register == "active_import":
                 self._journal.note(text("Use between two readings is split in proportion to the days."))
-            if span.closing.method == "estimated":
-                remark = text("The reading of {day} is estimated. {how}", day=span.closing.day, how=span.closing.note)
-                self._journal.note(remark)
-                self._journal.warn("reading_estimated", remark)
+            self._mark_estimate(span)
         return sum((span.within(days) for span in spans), Fraction())
+
+    def _mark_estimate(self, span: Span) -> None:
+        closing = span.closing
+        if closing.is_estimate:
+            if closing.estimated_use is None:
+                remark = text("The reading of {day} is estimated. {how}", day=closing.day, how=closing.note)
+            else:
+                remark = text(
+                    "The meter was faulty, so use up to {day} is estimated. {how}", day=closing.day, how=closing.note
+                )
+            self._journal.note(remark)
+            self._journal.warn("reading_estimated", remark)
+        for each in self._supply.registers.overtaken:
+            if (each.meter, each.register) == (closing.meter, closing.register) and each.day in span.days:
+                reason = text(
+                    "The estimate of {day} was higher than the next real reading, and is left out. "
+                    "An invoice that used it needs a correction.",
+                    day=each.day,
+                )
+                self._journal.warn("estimate_overtaken", reason)
+
+    def _filled_hours(self, channel: str) -> list[tuple[int, str]]:
+        billed = hours(self._period)
+        own = (filled for filled in self._supply.filled if filled.channel == channel)
+        return [(count, filled.note) for filled in own if (count := sum(hour in billed for hour in filled.hours))]
+
+    def _mark_estimates(self, channel: str) -> None:
+        for count, how in self._filled_hours(channel):
+            remark = text(
+                "Hours estimated in the profile of “{channel}”: {count}. {how}",
+                channel=REGISTERS[channel],
+                count=count,
+                how=how,
+            )
+            self._journal.note(remark)
+            self._journal.warn("profile_estimated", remark)
 
     def _check_zones_add_up(self, register: str, days: Period, use: dict[str, Fraction]) -> None:
         """Energy counted in a zone that the schedule lacks would go unbilled."""
@@ -222,12 +257,13 @@ class Sources:
                     "multiplier": f"{opening.meter.multiplier:f}",
                     "use": f"{trimmed(sum(span.use or 0 for span in spans), 3):f}",
                     "unit": unit_of(register),
-                    "method": closing.method,
+                    "method": "estimated" if any(span.closing.is_estimate for span in spans) else closing.method,
                 }
             )
         for channel in REGISTERS:
             if self._covered.get(channel):
                 use = trimmed(series.kwh(self._supply.profile.slots(channel, self._period)), 3)
-                rows.append({"register": channel, "use": f"{use:f}", "unit": unit_of(channel), "method": "profile"})
+                method = "profile_estimated" if self._filled_hours(channel) else "profile"
+                rows.append({"register": channel, "use": f"{use:f}", "unit": unit_of(channel), "method": method})
         order = list(REGISTERS)
         return sorted(rows, key=lambda row: (order.index(row["register"]), row.get("opening_on", "")))

@@ -10,11 +10,11 @@ from billing.rating.energy import AGREED, running_whole
 from billing.rating.lines import Line, Price, grouped, reach, shared_price
 from billing.rating.segments import Segment
 from billing.rating.sources import profile_gap, split_hours
-from billing.rating.zones import Zoning
 from common.findings import Parked
 from common.numbers import trimmed
 from common.text import Text, text
 from tariffs.spec import ALL_DAY, ClauseKey
+from tariffs.zones import Zoning
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,10 +5,10 @@ from django.utils.translation import gettext_lazy as _
 
 from common.display import choices
 from common.fields import ExactField
-from common.versions import CURRENT
+from common.versions import CURRENT, Versioned
 from customers.metering import registers, series
 from customers.metering.channels import CHANNELS, METHODS, REGISTERS
-from customers.models import DeliveryPoint, Imported, within
+from customers.models import DeliveryPoint, Imported, optional, within
 
 
 def _registers() -> list[tuple[str, str]]:
@@ -66,6 +66,13 @@ class Reading(Imported):
     note = models.CharField(
         _("note"), max_length=200, blank=True, help_text=_("For an estimate, it is printed on the invoice.")
     )
+    estimated_use = optional(
+        _("use billed instead"),
+        "0",
+        "999999999",
+        3,
+        help_text=_("Only if the meter was faulty: the use since the previous reading, or the maximum, multiplied."),
+    )
 
     class Meta:
         verbose_name, verbose_name_plural = _("reading"), _("readings")
@@ -110,3 +117,24 @@ class ProfileMonth(Imported):
     @property
     def slots(self) -> series.Slots:
         return series.unpack(self.packed, self.month)
+
+
+class ProfileEstimate(Versioned):
+    """Values for a month's gaps. They are kept apart from the profile, so that real data always comes first."""
+
+    point = models.ForeignKey(DeliveryPoint, models.CASCADE, related_name="profile_estimates")
+    channel = models.CharField(_("channel"), max_length=30, choices=_channels)
+    month = models.DateField(_("month"))
+    packed = models.BinaryField()
+    note = models.CharField(_("note"), max_length=200)
+
+    class Meta:
+        ordering = ["-month", "pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["point", "channel", "month"], condition=CURRENT, name="one_estimate_a_month"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.point} {self.month:%Y-%m}"

@@ -36,6 +36,17 @@ class Reading:
     value: Decimal
     method: str = ""
     note: str = ""
+    # What is billed in place of the use since the previous reading, or of the maximum, when the meter was faulty.
+    estimated_use: Decimal | None = None
+
+    @property
+    def is_estimate(self) -> bool:
+        return self.method == "estimated" or self.estimated_use is not None
+
+    @property
+    def peak(self) -> Decimal:
+        """A maximum in kW."""
+        return self.value * self.meter.multiplier if self.estimated_use is None else self.estimated_use
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,11 +92,31 @@ def advance(meter: Meter, before: Decimal, after: Decimal) -> Decimal | None:
     return None
 
 
+def _overtaken(readings: list[Reading]) -> list[Reading]:
+    """Estimates that the next real reading shows to be too high. They give way to it."""
+    following: dict[tuple[str, Meter, str], Reading] = {}
+    found = []
+    for reading in reversed(readings):
+        series = reading.register, reading.meter, reading.zone
+        if reading.method != "estimated":
+            following[series] = reading
+        elif reading.register != "max_demand" and series in following:
+            is_first = not any(
+                (each.register, each.meter, each.zone) == series and each.day < reading.day for each in readings
+            )
+            if not is_first and advance(reading.meter, reading.value, following[series].value) is None:
+                found.append(reading)
+    return found
+
+
 class Registers:
     """All readings of one delivery point."""
 
     def __init__(self, readings: Iterable[Reading] = (), contract_starts: Collection[date] = ()) -> None:
         self.readings = sorted(readings, key=lambda reading: (reading.day, reading.meter.serial))
+        self.overtaken = _overtaken(self.readings) if any(each.method == "estimated" for each in self.readings) else []
+        if self.overtaken:
+            self.readings = [each for each in self.readings if each not in self.overtaken]
         first = self.readings[0].day if self.readings else None
         # A point's very first reading, taken on a contract's first day, is the state at the start of that day.
         self._opening_day = first if first in contract_starts else None
@@ -119,6 +150,8 @@ class Registers:
     def _span(self, opening: Reading, closing: Reading) -> Span:
         moved = advance(opening.meter, opening.value, closing.value)
         use = None if moved is None else moved * opening.meter.multiplier
+        if closing.estimated_use is not None:
+            use = closing.estimated_use
         return Span(Period(self.moment(opening), self.moment(closing)), opening, closing, use)
 
     def has(self, register: str, period: Period) -> bool:

@@ -7,6 +7,12 @@ document.addEventListener("change", (event) => {
   if (event.target.matches(".filters select")) event.target.form.requestSubmit();
 });
 
+// A changed day reloads the page, so that nothing is typed under a day that it will not be stored for.
+document.addEventListener("focusout", (event) => {
+  const field = event.target;
+  if (field.matches("[data-submits]") && field.value !== field.defaultValue) field.form.requestSubmit();
+});
+
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
   if (question && !window.confirm(question)) event.preventDefault();

@@ -15,7 +15,7 @@ from tariffs.spec import ALL_DAY
 register = template.Library()
 
 _UNITS = {"month": text("month(s)"), "kW×month": text("kW × month"), "MW×month": text("MW × month")}
-_METHODS = METHODS | {"profile": text("load profile")}
+_METHODS = METHODS | {"profile": text("load profile"), "profile_estimated": text("load profile, partly estimated")}
 
 
 @register.filter

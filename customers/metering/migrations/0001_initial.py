@@ -35,6 +35,23 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='ProfileEstimate',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('recorded_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='recorded')),
+                ('recorded_by', models.CharField(blank=True, editable=False, max_length=150, verbose_name='recorded by')),
+                ('superseded_at', models.DateTimeField(editable=False, null=True, verbose_name='superseded')),
+                ('channel', models.CharField(choices=customers.metering.models._channels, max_length=30, verbose_name='channel')),
+                ('month', models.DateField(verbose_name='month')),
+                ('packed', models.BinaryField()),
+                ('note', models.CharField(max_length=200, verbose_name='note')),
+                ('point', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='profile_estimates', to='customers.deliverypoint')),
+            ],
+            options={
+                'ordering': ['-month', 'pk'],
+            },
+        ),
+        migrations.CreateModel(
             name='ProfileMonth',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -69,6 +86,7 @@ class Migration(migrations.Migration):
                 ('value', common.fields.ExactField(decimal_places=5, max_digits=15, validators=[django.core.validators.MinValueValidator(Decimal('0')), django.core.validators.MaxValueValidator(Decimal('9999999999'))], verbose_name='reading')),
                 ('method', models.CharField(blank=True, choices=customers.metering.models._methods, max_length=10, verbose_name='method')),
                 ('note', models.CharField(blank=True, help_text='For an estimate, it is printed on the invoice.', max_length=200, verbose_name='note')),
+                ('estimated_use', common.fields.ExactField(blank=True, decimal_places=3, help_text='Only if the meter was faulty: the use since the previous reading, or the maximum, multiplied.', max_digits=12, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0')), django.core.validators.MaxValueValidator(Decimal('999999999'))], verbose_name='use billed instead')),
                 ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='readings', to='metering.meter', verbose_name='meter')),
                 ('source', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='uploads.upload')),
                 ('superseded_by', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='uploads.upload')),
@@ -82,6 +100,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='meter',
             constraint=models.UniqueConstraint(fields=('point', 'serial'), name='meter_is_unique_at_its_point'),
+        ),
+        migrations.AddConstraint(
+            model_name='profileestimate',
+            constraint=models.UniqueConstraint(condition=models.Q(('superseded_at', None)), fields=('point', 'channel', 'month'), name='one_estimate_a_month'),
         ),
         migrations.AddConstraint(
             model_name='profilemonth',

@@ -6,9 +6,8 @@ from django.db.models import Sum
 from django.utils import timezone
 
 from billing.invoices import drafting, issuing
-from billing.invoices.models import Draft, Run
+from billing.invoices.models import Check, Draft, Run
 from common import commands
-from common.findings import Finding
 from common.text import Refusal, Text, text
 
 
@@ -38,9 +37,9 @@ class Command(commands.Command):
             raise Refusal(text("Contracts parked: {count}.", count=len(parked)), *parked)
 
     def _findings(self, run: Run, *states: str) -> list[Text]:
-        rows = run.drafts.filter(state__in=states).values_list("contract__number", "contract__point__ppe", "findings")
+        found = Check.objects.filter(draft__run=run, draft__state__in=states).exclude(parks=False, waiver__isnull=False)
+        rows = found.values_list("draft__contract__number", "draft__contract__point__ppe", "code", "reason")
         return [
-            text("{contract} ({ppe}) [{code}] {reason}", contract=number, ppe=ppe, code=each.code, reason=each.reason)
-            for number, ppe, findings in rows.iterator()
-            for each in map(Finding.load, findings)
+            text("{contract} ({ppe}) [{code}] {reason}", contract=number, ppe=ppe, code=code, reason=Text.load(reason))
+            for number, ppe, code, reason in rows.iterator()
         ]

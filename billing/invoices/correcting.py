@@ -1,0 +1,210 @@
+"""Issuing corrections: of amounts, of the buyer's details, and to zero."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, Max, QuerySet, Sum
+
+from billing.invoices import documents, history, numbering, revising, sheets
+from billing.invoices.models import Document, Operator, Part, Revision
+from billing.rating import vat
+from common.text import Refusal, text
+from common.work import Queue
+
+State = Revision.State
+# Printed on a Polish document.
+USUAL_REASON = "Zmiana danych przyjętych do rozliczenia"
+_IDENTITY = ("name", "street", "postal_code", "city")
+
+
+def review_mark(revisions: "QuerySet[Revision]") -> str:
+    ready = revisions.filter(state=State.READY).order_by()
+    return "{count}:{gross}:{at}".format(**ready.aggregate(count=Count("pk"), gross=Sum("gross"), at=Max("pk")))
+
+
+@transaction.atomic
+def approve(
+    revisions: "QuerySet[Revision]", issue_date: date, reason: str = "", user: str = "", *, reviewed: str | None = None
+) -> int:
+    """Hands the ready ones to the workers, and returns how many. `reviewed` is the mark of what the clerk saw."""
+    if reviewed is not None and reviewed != review_mark(revisions):
+        raise Refusal(text("The data has changed since this page was opened. Review it again."))
+    ready = Revision.objects.filter(pk__in=revisions.values("pk"), state=State.READY)
+    for later in (
+        Document.objects.filter(revision__in=ready, issue_date__gt=issue_date).first(),
+        Document.objects.filter(corrects__revision__in=ready, issue_date__gt=issue_date).first(),
+    ):
+        _check_date(later, issue_date)
+    count = ready.update(
+        state=State.APPROVED, issue_date=issue_date, reason=reason or USUAL_REASON, decided_by=user, claimed_at=None
+    )
+    QUEUE.wake()
+    return count
+
+
+@transaction.atomic
+def issue_batch(ids: Sequence[int]) -> None:
+    """Rates each once more under the lock. One whose data has changed goes back for review."""
+    operator = _lock()
+    approved = Revision.objects.filter(pk__in=ids, state=State.APPROVED).select_for_update(of=["self"])
+    revisions = list(approved.select_related("invoice"))
+    results, issued = revising.rerate(each.invoice_id for each in revisions), []
+    for revision in revisions:
+        result = results[revision.invoice_id]
+        try:
+            if result.fingerprint != revision.fingerprint:
+                raise Refusal(text("Its data changed after it was reviewed, so it was not issued. Review it again."))
+            assert revision.issue_date
+            correction = _correction(
+                operator, revision.invoice, revision.issue_date, revision.reason, revision.decided_by
+            )
+            documents.write(operator, correction, result.changed, result.totals)
+        except Refusal as refusal:
+            revising.record(revision, result, *refusal.reasons)
+        else:
+            issued.append(correction)
+            revision.delete()
+    documents.announce(issued)
+
+
+def finish(revisions: "QuerySet[Revision]") -> None:
+    """Issues in this process whatever is approved, even if a worker has claimed it."""
+    while ids := list(revisions.filter(state=State.APPROVED).values_list("pk", flat=True)[: QUEUE.batch]):
+        issue_batch(ids)
+
+
+def buyer_changes(invoice: Document) -> list[tuple[dict[str, str], dict[str, str]]]:
+    """The buyer and the recipient as invoiced and as stored today, where they differ."""
+    printed, today = history.latest(invoice).parties, sheets.customers(invoice.customer, invoice.payer)
+    return [
+        (printed[role], today[role])
+        for role in ("buyer", "recipient")
+        if printed[role] and any(printed[role][name] != today[role][name] for name in ("nip", *_IDENTITY))
+    ]
+
+
+@transaction.atomic
+def correct_buyer(invoice: Document, issue_date: date, reason: str, user: str = "") -> Document:
+    """Puts the buyer's present name and address on the invoice. Amounts stay."""
+    operator = _lock()
+    parts, changes = _not_cancelled(invoice), buyer_changes(invoice)
+    correction = _correction(operator, invoice, issue_date, reason, user)
+    if not changes:
+        raise Refusal(text("The customer's details are the same as on the invoice. Mend the customer first."))
+    if correction.parties["buyer"]["nip"] != invoice.payer.nip:
+        raise Refusal(text("Another NIP is another buyer. Correct the invoice to zero, and issue a new one."))
+    before = {f"{role}_before": correction.parties[role] for role in ("buyer", "recipient")}
+    correction.parties |= before | sheets.customers(invoice.customer, invoice.payer)
+    unchanged = [part.sheet for part in parts]
+    return _issued(operator, correction, [], sheets.change(unchanged, unchanged))
+
+
+@transaction.atomic
+def cancel(invoice: Document, issue_date: date, reason: str, user: str = "") -> Document:
+    """Corrects an invoice to zero. Its days stay closed, and only `reissue` can bill them again."""
+    operator = _lock()
+    standing = _not_cancelled(invoice)
+    parts = [
+        Part(
+            contract=part.contract,
+            previous=part,
+            first=part.first,
+            last=part.last,
+            sheet=sheets.emptied(part.sheet) | {"cancelled": True},
+            rate_rows=",",
+        )
+        for part in standing
+    ]
+    Revision.objects.filter(invoice=invoice).delete()
+    correction = _correction(operator, invoice, issue_date, reason, user)
+    return _issued(operator, correction, parts, sheets.change((part.sheet for part in standing), []))
+
+
+@transaction.atomic
+def reissue(invoice: Document, issue_date: date, user: str = "") -> Document:
+    """A new invoice for the days of one corrected to zero, with today's data and parties."""
+    operator = _lock()
+    result = revising.rerate([invoice.pk], also_cancelled=True)[invoice.pk]
+    if not history.is_cancelled(result.standing) or history.replacement(invoice):
+        raise Refusal(text("Only an invoice corrected to zero can be issued anew, and only once."))
+    if result.obstacles:
+        raise Refusal(*result.obstacles)
+    _check_date(history.latest(invoice), issue_date)
+    parts = list(result.fresh.values())
+    contract = parts[0].contract
+    if any(part.contract.payer_id != contract.payer_id for part in parts):
+        raise Refusal(text("The contracts on this invoice now have different payers. Give them the same one."))
+    if not any(part.sheet["lines"] for part in parts):
+        raise Refusal(text("The contract ended before this period, so there is nothing to bill."))
+    for part in parts:
+        part.sheet.pop("cancelled", None)
+    fresh = Document(
+        run=invoice.run,
+        customer=contract.customer,
+        payer=contract.payer or contract.customer,
+        issue_date=issue_date,
+        first=invoice.first,
+        last=invoice.last,
+        parties=sheets.parties(operator, contract),
+        issued_by=user,
+    )
+    return _issued(operator, fresh, parts, sheets.totals(part.sheet for part in parts))
+
+
+def _lock() -> Operator:
+    operator = numbering.lock()
+    assert operator, "an invoice has been issued, so there is an operator"
+    return operator
+
+
+def _not_cancelled(invoice: Document) -> list[Part]:
+    parts = history.standing([invoice.pk])[invoice.pk]
+    if history.is_cancelled(parts):
+        raise Refusal(text("Invoice {number} is already corrected to zero.", number=invoice.number))
+    return parts
+
+
+def _check_date(earlier: Document | None, issue_date: date) -> None:
+    if earlier and earlier.issue_date > issue_date:
+        reason = text(
+            "{number} is dated {day}, and what follows it cannot be earlier.",
+            number=earlier.number,
+            day=earlier.issue_date,
+        )
+        raise Refusal(reason)
+
+
+def _correction(operator: Operator, invoice: Document, issue_date: date, reason: str, user: str) -> Document:
+    """To the buyer as invoiced, at their present email address."""
+    latest = history.latest(invoice)
+    _check_date(latest, issue_date)
+    parties: dict[str, Any] = {
+        "seller": sheets.seller(operator),
+        "buyer": latest.parties["buyer"] | {"email": invoice.payer.email},
+        "recipient": latest.parties["recipient"],
+    }
+    return Document(
+        kind=Document.Kind.CORRECTION,
+        corrects=invoice,
+        reason=reason,
+        run_id=invoice.run_id,
+        customer=invoice.customer,
+        payer=invoice.payer,
+        issue_date=issue_date,
+        first=invoice.first,
+        last=invoice.last,
+        parties=parties,
+        issued_by=user,
+    )
+
+
+def _issued(operator: Operator, document: Document, parts: list[Part], totals: dict[Decimal, vat.Total]) -> Document:
+    documents.write(operator, document, parts, totals)
+    documents.announce([document])
+    return document
+
+
+QUEUE = Queue("billing.invoices.tasks.correct", lambda: Revision.objects.filter(state=State.APPROVED), issue_batch, 100)

@@ -1,0 +1,43 @@
+"""Writing an issued document. The caller holds the lock of `numbering`."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from decimal import Decimal
+
+from billing.invoices import numbering, rater, sheets
+from billing.invoices.models import Document, Operator, Part
+from billing.invoices.signals import documents_issued
+from billing.rating import vat
+from billing.rating.lines import Rating
+from customers.models import Contract
+from tariffs.models import Rate
+
+
+def rate_rows(rating: Rating) -> str:
+    return "," + "".join(f"{row}," for row in sorted(rating.rate_rows))
+
+
+def write(operator: Operator, document: Document, parts: Sequence[Part], totals: dict[Decimal, vat.Total]) -> None:
+    """Gives the document its number, due date and totals, and stores it with its parts."""
+    pattern = operator.correction_pattern if document.corrects_id else operator.number_pattern
+    document.counter, document.sequence = numbering.take(pattern, document.issue_date)
+    document.number = numbering.spelt(document.counter.series, document.sequence)
+    document.due_date = document.issue_date + timedelta(days=rater.payment_days(operator, document.payer))
+    total = sum(totals.values(), vat.Total())
+    document.vat_totals = sheets.vat_rows(totals)
+    document.net, document.vat, document.gross = total.net, total.vat, total.gross
+    document.save()
+    for part in parts:
+        part.document = document
+    Part.objects.bulk_create(parts)
+
+
+def announce(documents: list[Document]) -> None:
+    """Marks what the documents rest on as billed, and has them delivered."""
+    if not documents:
+        return
+    parts = Part.objects.filter(document__in=documents)
+    used = {int(row) for rows in parts.values_list("rate_rows", flat=True) for row in rows.split(",") if row}
+    Rate.objects.filter(pk__in=used, billed=False).update(billed=True)
+    Contract.objects.filter(pk__in=parts.values("contract")).update(invoiced_at=documents[-1].issued_at)
+    documents_issued.send(None, documents=documents)

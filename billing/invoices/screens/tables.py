@@ -1,0 +1,169 @@
+from functools import reduce
+from operator import or_
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django import forms
+from django.db.models import Case, Q, QuerySet, When
+from django.utils.translation import gettext_lazy as _
+
+from billing.invoices.models import Check, Document, Draft, Part, Revision, Run
+from common.listing import DayColumn, MoneyColumn, NumberColumn, SearchFilter, Table
+
+State = Draft.State
+_CONTRACT = ("contract__number", "contract__customer__search", "contract__point__search")
+
+
+class RunTable(Table):
+    month = tables.DateColumn(format="Y-m", linkify=True)
+    issued = NumberColumn(_("Issued"))
+    ready = NumberColumn(_("Ready"))
+    parked = NumberColumn(_("Parked"))
+    drafted_at = tables.DateTimeColumn()
+
+    class Meta(Table.Meta):
+        model = Run
+        fields = ("month", "issued", "ready", "parked", "drafted_at", "drafted_by")
+
+
+def by_urgency(drafts: "QuerySet[Draft]") -> "QuerySet[Any]":
+    urgency = Case(
+        When(state=State.PARKED, then=0),
+        When(state=State.BEHIND, then=1),
+        When(state=State.READY, warnings__gt=0, then=2),
+        When(state=State.ISSUED, then=4),
+        default=3,
+    )
+    related = drafts.select_related("contract__customer", "document").prefetch_related("checks")
+    return related.defer("sheet").annotate(urgency=urgency).order_by("urgency", "pk")
+
+
+class DraftTable(Table):
+    contract = tables.Column(
+        linkify=lambda record: (record.document or record).get_absolute_url(), order_by="contract__number"
+    )
+    customer = tables.Column(_("Customer"), accessor="contract__customer__name")
+    state = tables.TemplateColumn(template_name="invoices/draft_state.html", order_by="urgency")
+    kwh = NumberColumn("kWh")
+    net = MoneyColumn()
+    gross = MoneyColumn()
+
+    class Meta(Table.Meta):
+        model = Draft
+        fields = ("contract", "customer", "state", "kwh", "net", "gross")
+
+
+class DraftFilter(SearchFilter):
+    search_fields = _CONTRACT
+
+    show = django_filters.ChoiceFilter(
+        label=_("State"),
+        method="showing",
+        choices=[
+            ("parked", _("parked")),
+            ("warned", _("with warnings")),
+            ("ready", _("ready")),
+            ("held", _("held back")),
+            ("issued", _("issued")),
+        ],
+    )
+
+    def showing(self, rows: "QuerySet[Draft]", _name: str, value: str) -> "QuerySet[Draft]":
+        wanted = {
+            "parked": Q(state__in=[State.PARKED, State.BEHIND]),
+            "warned": Q(state=State.READY, warnings__gt=0),
+            "ready": Q(state=State.READY, held=False),
+            "held": Q(state=State.READY, held=True),
+            "issued": Q(state=State.ISSUED),
+        }
+        return rows.filter(wanted[value])
+
+
+class DocumentTable(Table):
+    number = tables.Column(linkify=True, order_by=("counter", "sequence"), attrs={"td": {"class": "text-nowrap"}})
+    customer = tables.Column(linkify=True, order_by="customer__name")
+    issue_date = DayColumn()
+    first = DayColumn()
+    last = DayColumn()
+    net = MoneyColumn()
+    gross = MoneyColumn()
+
+    class Meta(Table.Meta):
+        model = Document
+        fields = ("number", "customer", "issue_date", "first", "last", "net", "gross")
+
+
+class DocumentFilter(SearchFilter):
+    search_fields = ("number", "customer__search", "payer__search")
+
+    run = django_filters.ModelChoiceFilter(label=_("Billing run"), queryset=Run.objects.all())
+    kind = django_filters.ChoiceFilter(label=_("Kind"), choices=Document.Kind.choices)
+    customer = django_filters.NumberFilter(method="of_customer", widget=forms.HiddenInput, max_value=2**62)
+    contract = django_filters.NumberFilter(method="of_contract", widget=forms.HiddenInput, max_value=2**62)
+    rate = django_filters.CharFilter(method="with_rates", widget=forms.HiddenInput)
+
+    def of_customer(self, rows: "QuerySet[Document]", _name: str, value: int) -> "QuerySet[Document]":
+        return rows.filter(Q(customer=int(value)) | Q(payer=int(value)))
+
+    def of_contract(self, rows: "QuerySet[Document]", _name: str, value: int) -> "QuerySet[Document]":
+        own = Part.objects.filter(contract=int(value)).values("document")
+        return rows.filter(Q(pk__in=own) | Q(corrects__in=own))
+
+    def with_rates(self, rows: "QuerySet[Document]", _name: str, value: str) -> "QuerySet[Document]":
+        used = reduce(or_, (Q(rate_rows__contains=f",{row},") for row in value.split(",")[:500]))
+        return rows.filter(pk__in=Part.objects.filter(used).values("document"))
+
+
+class CheckTable(Table):
+    tick = tables.TemplateColumn(template_name="invoices/check_tick.html", verbose_name="", orderable=False)
+    month = tables.DateColumn(format="Y-m", verbose_name=_("Month"), accessor="draft__run__month")
+    contract = tables.TemplateColumn(
+        template_name="invoices/check_contract.html", verbose_name=_("Contract"), order_by="draft__contract__number"
+    )
+    reason = tables.TemplateColumn(template_name="invoices/check.html", order_by=("-parks", "code"))
+
+    class Meta(Table.Meta):
+        model = Check
+        fields = ("tick", "month", "contract", "reason")
+
+
+def _codes() -> list[tuple[str, str]]:
+    return list(Check.objects.order_by("code").values_list("code", "code").distinct())
+
+
+class CheckFilter(SearchFilter):
+    search_fields = tuple(f"draft__{name}" for name in _CONTRACT)
+
+    run = django_filters.ModelChoiceFilter("draft__run", label=_("Billing run"), queryset=Run.objects.all())
+    code = django_filters.ChoiceFilter(label=_("Code"), choices=_codes)
+    show = django_filters.ChoiceFilter(
+        label=_("State"),
+        method="showing",
+        empty_label=_("open"),
+        choices=[("parks", _("parked")), ("warns", _("warnings")), ("waived", _("waived"))],
+    )
+
+    def showing(self, rows: "QuerySet[Check]", _name: str, value: str) -> "QuerySet[Check]":
+        return rows.exclude(waiver=None) if value == "waived" else rows.filter(parks=value == "parks")
+
+
+class RevisionTable(Table):
+    invoice = tables.Column(linkify=lambda record: record.get_absolute_url(), order_by="invoice_id")
+    customer = tables.Column(_("Customer"), accessor="invoice__customer__name")
+    first = DayColumn(_("From"), accessor="invoice__first")
+    last = DayColumn(_("To"), accessor="invoice__last")
+    state = tables.TemplateColumn(template_name="invoices/revision_state.html")
+    net = MoneyColumn()
+    gross = MoneyColumn()
+
+    class Meta(Table.Meta):
+        model = Revision
+        fields = ("invoice", "customer", "first", "last", "state", "net", "gross")
+
+
+class RevisionFilter(SearchFilter):
+    search_fields = ("invoice__number", "invoice__customer__search")
+
+    run = django_filters.ModelChoiceFilter("invoice__run", label=_("Billing run"), queryset=Run.objects.all())
+    state = django_filters.ChoiceFilter(label=_("State"), choices=Revision.State.choices)

@@ -1,0 +1,100 @@
+"""What the last month's invoices would have been under another tariff. Nothing is stored."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from billing.invoices import loading, rater, sheets
+from billing.invoices.models import Part, Run
+from billing.rating import engine
+from billing.rating.inputs import Law, Supply
+from common.findings import Finding
+from common.numbers import rounded
+from common.periods import Period
+from tariffs import models, spec, store
+
+# A page must answer at once, so a larger network is judged on this many of its invoices.
+MOST = 500
+
+
+@dataclass(frozen=True)
+class Compared:
+    part: Part
+    group: str
+    invoiced: Decimal
+    tried: Decimal | None
+    obstacle: Finding | None
+
+    @property
+    def change(self) -> Decimal | None:
+        return None if self.tried is None else self.tried - self.invoiced
+
+    @property
+    def pct(self) -> Decimal | None:
+        return rounded(100 * self.change / self.invoiced, 1) if self.change is not None and self.invoiced else None
+
+
+@dataclass(frozen=True)
+class Trial:
+    run: Run
+    rows: list[Compared]
+    sampled: bool
+
+    @property
+    def total(self) -> Compared:
+        rated = [row for row in self.rows if row.tried is not None]
+        invoiced, tried = (sum((getattr(row, name) for row in rated), Decimal(0)) for name in ("invoiced", "tried"))
+        return Compared(Part(), "", invoiced, tried, None)
+
+
+def of(tariff: models.Tariff) -> Trial | None:
+    """On the contracts that the tariff would take over, or on all if it replaces none. National figures stay."""
+    parts = Part.objects.filter(next=None).select_related("document", "contract__customer", "contract__point")
+    if tariff.replaces:
+        parts = parts.filter(contract__terms__tariff__in=_forebears(tariff), contract__terms__superseded_at=None)
+    run = Run.objects.filter(pk__in=parts.values("document__run")).first()
+    if run is None:
+        return None
+    chosen = Part.objects.filter(pk__in=parts.filter(document__run=run).values("pk"))
+    listed = list(chosen.select_related("document", "contract__customer", "contract__point")[: MOST + 1])
+    billed = [part for part in listed[:MOST] if part.sheet["lines"]]
+    if not billed:
+        return None
+    days = Period.through(min(part.first for part in billed), max(part.last for part in billed))
+    supplies = loading.supplies([part.contract for part in billed], days)
+    law = Law([_moved(store.load(tariff), days)], store.national())
+    rows = [_compare(law, _under(supplies[part.contract_id], tariff.code), part) for part in billed]
+    return Trial(run, sorted(rows, key=lambda row: (row.tried is not None, -abs(row.pct or 0))), len(listed) > MOST)
+
+
+def _forebears(tariff: models.Tariff) -> list[models.Tariff]:
+    line = [tariff]
+    while line[-1].replaces and line[-1].replaces not in line:
+        line.append(line[-1].replaces)
+    return line
+
+
+def _moved(tariff: spec.Tariff, days: Period) -> spec.Tariff:
+    """The tariff as it stands on its first day, valid on other days."""
+    first = tariff.valid_from
+    rates = tuple(
+        rate.model_copy(update={"start": None, "end": None})
+        for rate in tariff.rates
+        if (rate.start or first) <= first <= (rate.end or first)
+    )
+    content = {name: getattr(tariff, name) for name in spec.Tariff.model_fields}
+    return spec.Tariff(**content | {"valid_from": days.start, "valid_to": days.last, "replaces": None, "rates": rates})
+
+
+def _under(supply: Supply, code: str) -> Supply:
+    others = {
+        name: tuple(_under(each, code) for each in getattr(supply, name)) for name in ("merged", "summed", "siblings")
+    }
+    return replace(supply, terms=tuple(replace(terms, tariff=code) for terms in supply.terms), **others)  # type: ignore[arg-type]
+
+
+def _compare(law: Law, supply: Supply, part: Part) -> Compared:
+    result = rater.guarded(part.contract, engine.rate, law, supply, Period.through(part.first, part.last) & supply.days)
+    group, invoiced = supply.terms_on(part.last).group, sheets.total([part.sheet]).net
+    if isinstance(result, Finding):
+        return Compared(part, group, invoiced, None, result)
+    return Compared(part, group, invoiced, sum((line.net for line in result.lines), Decimal(0)), None)

@@ -1,0 +1,1 @@
+"""Estimates by the tariffs' methods. They are only proposed: nothing is billed until a clerk accepts it."""

@@ -1,0 +1,115 @@
+"""A point's estimates: gathering the proposals, and storing those that a clerk accepts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+import numpy as np
+from django.db import transaction
+from django.db.models import Q
+from django.utils import translation
+
+from common.display import say
+from common.periods import Period, add_months
+from common.text import Text
+from customers.editing import announce
+from customers.metering import editing, rounds, series, stored
+from customers.metering.estimates import profiles, readings
+from customers.metering.estimates.comparable import Evidence
+from customers.metering.estimates.request import Request
+from customers.metering.models import ProfileEstimate, Reading
+from customers.metering.registers import Registers
+from customers.models import DeliveryPoint
+
+
+@dataclass(frozen=True)
+class Proposals:
+    readings: list[readings.Proposal]
+    profiles: list[profiles.Proposal]
+
+
+def propose(point: DeliveryPoint, request: Request) -> Proposals:
+    days = request.days
+    months = Q(point=point, month__range=(add_months(days.start, -14), add_months(days.stop, 3)))
+    profile = series.Profile(stored.profile_months(months)[point.pk])
+    read, starts = stored.readings([point.pk])[point.pk], set(point.contracts.values_list("start", flat=True))
+    reserve = Registers(
+        (replace(each, meter=replace(each.meter, reserve=False)) for each in read if each.meter.reserve), starts
+    )
+    dials = [dial for dial in _dials(point, request) if not dial.meter.reserve]
+    proposed: list[readings.Proposal] = []
+    for meter in dict.fromkeys(dial.meter for dial in dials):
+        # Meters that work side by side are each compared with their own past, which includes their forerunners.
+        beside = {dial.meter.serial for dial in dials} - {meter.serial}
+        main = Registers((each for each in read if not each.meter.reserve and each.meter.serial not in beside), starts)
+        evidence = Evidence(main, Registers() if beside else reserve, series.Profile() if beside else profile)
+        for day in sorted({dial.day for dial in dials}):
+            proposed += readings.propose(
+                [dial for dial in dials if (dial.meter, dial.day) == (meter, day)], evidence, request
+            )
+    return Proposals(proposed, list(profiles.propose(profile, request)) if request.trouble == "missing" else [])
+
+
+def _dials(point: DeliveryPoint, request: Request) -> list[rounds.Dial]:
+    """For missing data, at the last day. For a fault, at each reading within the days."""
+    last = request.days.last
+    real = Reading.objects.current().filter(meter__point=point, meter__reserve=False).exclude(method="estimated")
+    if request.trouble != "missing":
+        read_on = sorted(set(real.filter(day__range=(request.days.start, last)).values_list("day", flat=True)))
+        return [
+            dial
+            for day in read_on
+            for dial in rounds.dials([point], day)
+            if dial.previous or dial.register == "max_demand"
+        ]
+    dials = rounds.dials([point], last)
+    if (
+        dials
+        and ("max_demand", "") in rounds.needed(point, last)
+        and all(each.register != "max_demand" for each in dials)
+    ):
+        maxima = Reading.objects.current().filter(meter=dials[0].meter, register="max_demand", day__lt=last)
+        if not point.profiles.current().filter(month=last.replace(day=1)).exists():
+            dials.append(rounds.Dial(dials[0].meter, "max_demand", "", last, list(maxima.order_by("day"))))
+    # Between two real readings, use is spread by days and needs no estimate.
+    read_later = set(real.filter(day__gt=last).exclude(register="max_demand").values_list("meter", "register", "zone"))
+    return [dial for dial in dials if (dial.meter.pk, dial.register, dial.zone) not in read_later]
+
+
+def _printed(how: Text) -> str:
+    with translation.override("pl"):
+        return say(how)[:200]
+
+
+@transaction.atomic
+def accept(
+    point: DeliveryPoint,
+    uses: Sequence[tuple[readings.Proposal, Decimal]],
+    gaps: Sequence[profiles.Proposal],
+    *,
+    own_note: str,
+    user: str,
+) -> None:
+    """A use other than the proposed one is stored with the clerk's own note."""
+    editing.lock([point.pk])
+    rows = [each.reading(use, _printed(each.how) if use == each.use else own_note) for each, use in uses]
+    editing.save_readings(rows, user)
+    for proposal in gaps:
+        _store(point, proposal, user)
+
+
+def _store(point: DeliveryPoint, proposal: profiles.Proposal, user: str) -> None:
+    assert proposal.slots is not None
+    key = {"point": point, "channel": proposal.channel, "month": proposal.month}
+    row = ProfileEstimate.objects.current().filter(**key).first() or ProfileEstimate(**key)
+    earlier = series.unpack(row.packed, row.month) if row.pk else series.blank(Period.month_of(row.month))
+    row.packed = series.pack(np.where(proposal.slots == series.MISSING, earlier, proposal.slots))
+    row.note = _printed(proposal.how)
+    row.save_as_successor(user)
+    announce(point.pk, row.month)
+
+
+@transaction.atomic
+def withdraw(estimate: ProfileEstimate) -> None:
+    ProfileEstimate.objects.filter(pk=estimate.pk).supersede()
+    announce(estimate.point_id, estimate.month)

@@ -1,0 +1,40 @@
+"""What a clerk asks to have estimated."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from common.periods import Period
+from common.text import text
+
+TROUBLES = {
+    "missing": text("Readings or parts of the profile are missing"),
+    "faulty": text("The meter counted wrongly"),
+    "zones": text("The total is right, but the zones are not"),
+}
+# In the order in which they are tried. Last year's days come before the neighbours, because they share the season.
+BASES = {
+    "reserve": text("the reserve meter"),
+    "last_year": text("the same days a year earlier"),
+    "previous": text("the period before"),
+    "next": text("the period after"),
+}
+MAXIMA = {
+    "comparable": text("that of a comparable period"),
+    "connection": text("the connection power"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    days: Period
+    trouble: str = "missing"
+    # Empty takes the first for which there is data.
+    basis: str = ""
+    # Empty takes the connection power once the maximum has been lacking for over three months.
+    maximum: str = ""
+    # For the season, or another documented change in use.
+    pct: Decimal = Decimal(100)
+
+    @property
+    def bases(self) -> list[str]:
+        return [self.basis] if self.basis else list(BASES)

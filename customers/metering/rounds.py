@@ -1,0 +1,168 @@
+"""What there is to read at some points on a day, and whether a value read is believable."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+from statistics import median_low
+
+from common.numbers import trimmed, whole
+from common.text import Text, text
+from customers import qualification
+from customers.metering import registers
+from customers.metering.channels import REGISTERS, unit_of
+from customers.metering.models import Meter, Reading
+from customers.models import DeliveryPoint, Terms
+from tariffs import groups, spec
+
+# Use this many times above or below the usual is doubtful, once either is large enough to matter.
+TIMES = 3
+FROM_UNITS = 100
+_SPANS_COMPARED = 6
+
+
+@dataclass
+class Dial:
+    """One register of one meter, with its readings before the day, oldest first."""
+
+    meter: Meter
+    register: str
+    zone: str
+    day: date
+    earlier: list[Reading] = field(default_factory=list)
+    # What is already stored for the day.
+    stored: Reading | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{self.meter.pk}-{self.register}-{self.zone.encode().hex()}"
+
+    @property
+    def name(self) -> Text:
+        return registers.register_name(self.register, self.zone)
+
+    @property
+    def unit(self) -> str:
+        return unit_of(self.register)
+
+    @property
+    def previous(self) -> Reading | None:
+        return self.earlier[-1] if self.earlier else None
+
+    def reading(self, value: Decimal, method: str, note: str = "") -> Reading:
+        return Reading(
+            meter=self.meter,
+            register=self.register,
+            zone=self.zone,
+            day=self.day,
+            value=value,
+            method=method,
+            note=note,
+        )
+
+    def use(self, value: Decimal) -> Decimal | None:
+        if self.register == "max_demand":
+            return trimmed(value * self.meter.multiplier)
+        moved = registers.advance(self.meter.plain(), self.previous.value, value) if self.previous else None
+        return None if moved is None else trimmed(moved * self.meter.multiplier)
+
+    def usual_use(self) -> int | None:
+        """The median daily use of the last readings, times the days since the previous one."""
+        daily = [
+            Fraction(moved * self.meter.multiplier) / (after.day - before.day).days
+            for before, after in pairwise(self.earlier[-_SPANS_COMPARED - 1 :])
+            if (moved := registers.advance(self.meter.plain(), before.value, after.value)) is not None
+        ]
+        return whole(median_low(daily) * (self.day - self.earlier[-1].day).days) if daily else None
+
+    def doubt(self, value: Decimal) -> Text | None:
+        use, limit = self.use(value), self.meter.point.connection_kw
+        if self.register == "max_demand":
+            if limit is not None and use is not None and use > limit:
+                return text("That is {kw} kW, above the connection's {limit} kW.", kw=use, limit=limit)
+            return None
+        if self.previous is None:
+            return None
+        if use is None:
+            return text("Lower than the previous reading.")
+        if self.register == "active_import":
+            if limit is not None and use > limit * 24 * (self.day - self.previous.day).days:
+                return text("More than the connection of {limit} kW can carry.", limit=limit)
+            if use == 0 and self.usual_use():
+                return text("No use since the previous reading.")
+        usual = self.usual_use()
+        if usual is not None and max(use, usual) >= FROM_UNITS and max(use, usual) > TIMES * min(use, usual):
+            return text("About {usual} {unit} is usual.", usual=usual, unit=self.unit)
+        return None
+
+
+def dials(points: Sequence[DeliveryPoint], day: date) -> list[Dial]:
+    """Of the meters in place on the day, in the order of `points`."""
+    history: dict[int, list[Reading]] = defaultdict(list)
+    for reading in Reading.objects.current().filter(meter__point__in=points).order_by("day"):
+        history[reading.meter_id].append(reading)
+    meters: dict[int, list[Meter]] = defaultdict(list)
+    for meter in Meter.objects.filter(point__in=points).select_related("point"):
+        meters[meter.point_id].append(meter)
+    return [
+        dial
+        for point in points
+        for meter in meters[point.pk]
+        if _in_place(meter, meters[point.pk], history, day)
+        for dial in of_meter(meter, day, history[meter.pk])
+    ]
+
+
+def _in_place(meter: Meter, neighbours: list[Meter], history: dict[int, list[Reading]], day: date) -> bool:
+    own = history[meter.pk]
+    if meter.removed_on or not own:
+        return meter.removed_on is None or day <= meter.removed_on
+    firsts = [history[other.pk][0].day for other in neighbours if not other.reserve and history[other.pk]]
+    succeeded = not meter.reserve and any(own[0].day < first and own[-1].day <= first < day for first in firsts)
+    return own[0].day <= day and not succeeded
+
+
+def of_meter(meter: Meter, day: date, history: Sequence[Reading] | None = None) -> list[Dial]:
+    """The registers of its last two reading days, or for a new meter those that the contract needs."""
+    if history is None:
+        history = list(meter.readings.current().order_by("day"))
+    recent = sorted({each.day for each in history if each.day <= day} or {each.day for each in history})[-2:]
+    names = {(each.register, each.zone) for each in history if each.day in recent} or set(needed(meter.point, day))
+    found = {name: Dial(meter, *name, day) for name in sorted(names, key=lambda n: (list(REGISTERS).index(n[0]), n[1]))}
+    for reading in history:
+        if dial := found.get((reading.register, reading.zone)):
+            if reading.day < day:
+                dial.earlier.append(reading)
+            elif reading.day == day:
+                dial.stored = reading
+    return list(found.values())
+
+
+def terms_at(point: DeliveryPoint, day: date) -> tuple[Terms, spec.Tariff] | None:
+    """The terms in force at a point, or else its first ones, if the tariff still has their group."""
+    stored = Terms.objects.current().filter(contract__point=point).select_related("tariff")
+    terms = stored.filter(start__lte=day).last() or stored.first()
+    if terms is None:
+        return None
+    tariff = qualification.in_force(terms.tariff, day)
+    return (terms, tariff) if terms.group in tariff.groups else None
+
+
+def needed(point: DeliveryPoint, day: date) -> Iterator[tuple[str, str]]:
+    found = terms_at(point, day)
+    if found is None:
+        yield "active_import", registers.TOTAL
+        return
+    terms, tariff = found
+    zones = [registers.TOTAL if zone == spec.ALL_DAY else zone for zone in tariff.zones(terms.group)]
+    yield from (("active_import", zone) for zone in zones)
+    if groups.checks_overrun(tariff, terms.group) if terms.overrun is None else terms.overrun:
+        yield "max_demand", registers.TOTAL
+    voltage: spec.Voltage = terms.voltage or groups.usual_voltage(tariff, terms.group)  # type: ignore[assignment]
+    reactive = terms.reactive or groups.usual_reactive(tariff, terms.group, voltage)
+    if reactive != "none":
+        yield from (("reactive_inductive", zone) for zone in (zones if reactive == "by_zone" else [registers.TOTAL]))
+        yield "reactive_capacitive", registers.TOTAL

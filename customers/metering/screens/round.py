@@ -1,0 +1,137 @@
+"""Typing the readings of a whole route."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+import django_filters
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Page, Paginator
+from django.db.models import Exists, OuterRef, Q
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from common.display import say
+from common.forms import Styled
+from common.listing import SearchFilter
+from common.periods import DAY
+from common.text import Refusal, Text, text
+from common.views import FormPage, asked_day
+from customers.metering import editing, rounds
+from customers.metering.models import Meter, Reading
+from customers.metering.screens.forms import method_field, reading_field
+from customers.models import Contract, DeliveryPoint
+
+POINTS_ON_A_PAGE = 100
+
+
+def _routes() -> list[tuple[str, str]]:
+    return list(DeliveryPoint.objects.exclude(route="").order_by("route").values_list("route", "route").distinct())
+
+
+class RoundFilter(SearchFilter):
+    search_fields = ("search",)
+
+    route = django_filters.ChoiceFilter(label=_("Route"), choices=_routes)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    use: Decimal | None = None
+    doubt: Text | None = None
+    error: str = ""
+
+
+def judge(dial: rounds.Dial, typed: str) -> Verdict:
+    try:
+        value = reading_field("", required=False).clean(typed)
+    except forms.ValidationError as error:
+        return Verdict(error=error.messages[0])
+    if value is None:
+        return Verdict()
+    if reason := editing.impossible(dial.reading(value, "")):
+        return Verdict(error=say(reason))
+    return Verdict(dial.use(value), dial.doubt(value))
+
+
+class RoundForm(Styled, forms.Form):
+    method = method_field()
+
+    def __init__(self, *args: Any, dials: list[rounds.Dial], **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.dials = dials
+        self.open = [dial for dial in dials if dial.stored is None or dial.stored.method == "estimated"]
+        for dial in self.open:
+            self.fields[dial.key] = reading_field(say(dial.name), required=False)
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        for dial in self.dials:
+            typed = self.data.get(dial.key, "")
+            yield {
+                "dial": dial,
+                "open": dial.key in self.fields,
+                "typed": typed,
+                "verdict": judge(dial, typed),
+                "sure": f"sure-{dial.key}" in self.data,
+            }
+
+    def clean(self) -> None:
+        rows = [row for row in self.rows() if row["typed"].strip()]
+        if any(row["verdict"].error or (row["verdict"].doubt and not row["sure"]) for row in rows if row["open"]):
+            raise forms.ValidationError(_("Nothing was saved. Mend the marked readings, or tick that they are right."))
+        known = {dial.key for dial in self.open} | {"method", "csrfmiddlewaretoken"}
+        if any(
+            value.strip() and name not in known and not name.startswith("sure-") for name, value in self.data.items()
+        ):
+            raise forms.ValidationError(
+                _("Someone has entered some of these readings meanwhile. Check, and save again.")
+            )
+
+    def readings(self) -> list[Reading]:
+        values = ((dial, self.cleaned_data[dial.key]) for dial in self.open)
+        return [dial.reading(value, self.cleaned_data["method"]) for dial, value in values if value is not None]
+
+
+class Round(FormPage):
+    title, template_name, done = _("Type readings"), "metering/round.html", ""
+
+    @cached_property
+    def day(self) -> date:
+        return asked_day(self.request, (timezone.localdate() + DAY).replace(day=1) - DAY)
+
+    @cached_property
+    def filter(self) -> RoundFilter:
+        running = Contract.objects.filter(Q(end=None) | Q(end__gte=self.day), point=OuterRef("pk"))
+        points = DeliveryPoint.objects.filter(Exists(running), Exists(Meter.objects.filter(point=OuterRef("pk"))))
+        return RoundFilter(self.request.GET, points.order_by("route", "address", "ppe"))
+
+    @cached_property
+    def page(self) -> Page:
+        return Paginator(self.filter.qs, POINTS_ON_A_PAGE).get_page(self.request.GET.get("page"))
+
+    def get_form(self, form_class: Any = None) -> RoundForm:
+        return RoundForm(dials=rounds.dials(list(self.page), self.day), **self.get_form_kwargs())
+
+    def save(self, form: Any) -> str:
+        readings = form.readings()
+        if not readings:
+            raise Refusal(text("No reading was typed."))
+        editing.save_readings(readings, self.user)
+        messages.success(self.request, say(text("Readings saved: {count}.", count=len(readings))))
+        return self.request.get_full_path()
+
+
+def check(request: HttpRequest, pk: int) -> HttpResponse:
+    """The verdict on one value, while it is being typed."""
+    meter = get_object_or_404(Meter.objects.select_related("point"), pk=pk)
+    dials = rounds.of_meter(meter, asked_day(request, timezone.localdate()))
+    dial = next((each for each in dials if each.key == request.GET.get("dial")), None)
+    verdict = judge(dial, request.GET.get("value", "")) if dial else Verdict()
+    use = f"{say(verdict.use)} {dial.unit}" if dial and verdict.use is not None else ""
+    return JsonResponse({"use": use, "doubt": say(verdict.doubt or ""), "error": verdict.error})

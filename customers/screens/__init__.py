@@ -1,0 +1,1 @@
+"""The pages of customers, delivery points and contracts."""

@@ -1,0 +1,72 @@
+"""Customers and delivery points."""
+
+from typing import Any
+
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext_lazy as _
+
+from common.views import EditPage, ListPage, facts
+from customers import editing
+from customers.models import Contract, Customer, DeliveryPoint
+from customers.screens import forms, tables
+
+_SUGGESTIONS = 15
+
+
+class CustomerList(ListPage):
+    title = _("Customers")
+    empty_text = _("No customers yet. Add one, or import a file of contracts.")
+    actions = ((_("New customer"), "customers:customer_new"), (_("Import"), "uploads:upload_new"))
+    model, table_class, filterset_class = Customer, tables.CustomerTable, tables.CustomerFilter
+
+
+def customer(request: HttpRequest, pk: int) -> HttpResponse:
+    record = get_object_or_404(Customer, pk=pk)
+    contracts = tables.with_latest_terms(Contract.objects.filter(Q(customer=record) | Q(payer=record)))
+    table = tables.ContractTable(contracts, request=request, empty_text=_("No contracts yet."))
+    context = {"customer": record, "facts": facts(record, forms.CustomerForm.Meta.fields[1:]), "contracts": table}
+    return render(request, "customers/customer.html", context)
+
+
+class CustomerEdit(EditPage):
+    model, form_class, new_title, list_name = Customer, forms.CustomerForm, _("New customer"), "customers:customer_list"
+
+    def save(self, form: Any) -> Customer:
+        editing.save_customer(form.instance)
+        return form.instance
+
+
+class PointList(ListPage):
+    title = _("Delivery points")
+    empty_text = _("No delivery points yet. Add one, or import a file of contracts.")
+    actions = ((_("New delivery point"), "customers:point_new"), (_("Import"), "uploads:upload_new"))
+    model, table_class, filterset_class = DeliveryPoint, tables.PointTable, tables.PointFilter
+
+
+def point(request: HttpRequest, pk: int) -> HttpResponse:
+    record = get_object_or_404(DeliveryPoint, pk=pk)
+    contracts = tables.with_latest_terms(record.contracts.order_by("-start"))
+    table = tables.ContractTable(contracts, orderable=False, exclude=["point"], empty_text=_("No contracts yet."))
+    context = {"point": record, "facts": facts(record, forms.PointForm.Meta.fields), "contracts": table}
+    return render(request, "customers/point.html", context)
+
+
+class PointEdit(EditPage):
+    model, form_class = DeliveryPoint, forms.PointForm
+    new_title, list_name = _("New delivery point"), "customers:point_list"
+
+    def save(self, form: Any) -> DeliveryPoint:
+        editing.save_point(form.instance)
+        return form.instance
+
+
+def suggest_customers(request: HttpRequest) -> JsonResponse:
+    found = tables.CustomerFilter(request.GET, Customer.objects.all()).qs
+    return JsonResponse(list(found.values_list("code", "name")[:_SUGGESTIONS]), safe=False)
+
+
+def suggest_points(request: HttpRequest) -> JsonResponse:
+    found = tables.PointFilter(request.GET, DeliveryPoint.objects.all()).qs
+    return JsonResponse(list(found.values_list("ppe", "address")[:_SUGGESTIONS]), safe=False)

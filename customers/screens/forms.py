@@ -1,0 +1,111 @@
+from typing import Any
+
+from django import forms
+from django.urls import reverse_lazy
+from django.utils.translation import gettext_lazy as _
+
+from common.forms import CodeField, MonthField, Styled, checked
+from customers import identifiers
+from customers.models import AgreedEnergy, Contract, Customer, DeliveryPoint, SpecialHours
+
+
+def customer_field(label: Any, **options: Any) -> CodeField:
+    return CodeField(
+        Customer.objects.all(), "code", reverse_lazy("customers:suggest_customers"), label=label, **options
+    )
+
+
+def point_field(**options: Any) -> CodeField:
+    suggestions = reverse_lazy("customers:suggest_points")
+    return CodeField(DeliveryPoint.objects.all(), "ppe", suggestions, label=_("Delivery point"), **options)
+
+
+class PartyFields(forms.BaseForm):
+    """Checks the NIP and the postal code of a customer or of the operator."""
+
+    def clean_nip(self) -> str:
+        return checked(identifiers.nip, self.cleaned_data["nip"])
+
+    def clean_postal_code(self) -> str:
+        return identifiers.postal_code(self.cleaned_data["postal_code"])
+
+
+class CustomerForm(Styled, PartyFields, forms.ModelForm):
+    wide = ("name",)
+
+    class Meta:
+        model = Customer
+        fields = ("name", "code", "nip", "email", "street", "postal_code", "city", "payment_days")
+
+    def clean_email(self) -> str:
+        return checked(identifiers.emails, self.cleaned_data["email"])
+
+
+class PointForm(Styled, forms.ModelForm):
+    sections = (
+        ("", ("ppe", "address", "municipality", "route", "connection_kw", "fuse_a", "connection_group")),
+        (_("Together with other points"), ("summing_meter", "merged_as")),
+    )
+    folded = (1,)
+
+    class Meta:
+        model = DeliveryPoint
+        fields = (
+            "ppe", "address", "municipality", "route", "connection_kw", "fuse_a", "connection_group",
+            "summing_meter", "merged_as",
+        )  # fmt: skip
+
+    def clean_ppe(self) -> str:
+        return checked(identifiers.ppe, self.cleaned_data["ppe"])
+
+
+class ContractForm(Styled, forms.ModelForm):
+    customer = customer_field(_("Customer"), help_text=_("Type a number or a name."))
+    point = point_field(help_text=_("Type a PPE or an address."))
+    payer = customer_field(_("Payer"), required=False, help_text=Contract._meta.get_field("payer").help_text)
+
+    class Meta:
+        model = Contract
+        fields = (
+            "number",
+            "customer",
+            "point",
+            "start",
+            "end",
+            "billed_until",
+            "payer",
+            "by_readings",
+            "joint_invoice",
+        )
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        contract = self.instance
+        if contract.pk:
+            payer = contract.payer.code if contract.payer else ""
+            self.initial |= {"customer": contract.customer.code, "point": contract.point.ppe, "payer": payer}
+        if contract.invoiced_until:
+            for name in ("customer", "point", "start", "billed_until"):
+                self.fields[name].disabled = True
+
+    def clean_end(self) -> Any:
+        start, end = self.cleaned_data.get("start"), self.cleaned_data["end"]
+        if start and end and end < start:
+            raise forms.ValidationError(_("The last day is before the first."))
+        return end
+
+
+class AgreedEnergyForm(Styled, forms.ModelForm):
+    month = MonthField(label=_("Month"))
+
+    class Meta:
+        model = AgreedEnergy
+        fields = ("month", "kwh")
+
+
+class SpecialHoursForm(Styled, forms.ModelForm):
+    wide = ("reason",)
+
+    class Meta:
+        model = SpecialHours
+        fields = ("kind", "start", "end", "reason")
