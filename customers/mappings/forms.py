@@ -52,7 +52,7 @@ class MappingForm(Styled, forms.ModelForm):
         self.instance.header = sample.header
         self._roles = [f"column_{place}" for place in range(sample.width)]
         for place, name in enumerate(self._roles):
-            widget = forms.Select(attrs={"class": "form-select form-select-sm w-auto"})
+            widget = forms.Select(attrs={"class": "form-select form-select-sm"})
             roles = [("", _("not read")), *ROLES.items()]
             self.fields[name] = forms.ChoiceField(
                 label=self.instance.title(place), choices=roles, required=False, widget=widget

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 UNITS = [("kWh", "kWh, kvarh"), ("Wh", "Wh, varh"), ("MWh", "MWh, Mvarh"), ("kW", _("mean power, kW or kvar"))]
 STAMPS = [("start", _("the interval's start")), ("end", _("the interval's end"))]
-CLOCKS = [("local", _("official time, summer and winter")), ("winter", _("winter time all year")), ("utc", "UTC")]
+CLOCKS = [("local", _("official time")), ("winter", _("winter time all year")), ("utc", "UTC")]
 MINUTES = [(15, _("15 minutes")), (60, _("60 minutes"))]
 
 

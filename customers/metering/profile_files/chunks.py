@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 BLOCK_BYTES = 4 * 10**6
 _CHUNK_CELLS = 300_000
+_TWO_INTEGERS = re.compile(rb",\d+,\d+,")
 
 
 class _Block(NamedTuple):
@@ -38,7 +40,8 @@ def frames(table: Table, anchor: int, advance: Callable[[float], None]) -> Itera
             yield frame
             advance(frame["row"][-1] / sheet.length())
         return
-    blocks = _blocks(sheet, _header_lines(sheet, table.header_row))
+    header_lines, width = _header_size(sheet, table.header_row)
+    blocks = _blocks(sheet, header_lines)
 
     def split_next() -> "tuple[_Block, pl.DataFrame | None] | None":
         block = next(blocks, None)
@@ -50,6 +53,8 @@ def frames(table: Table, anchor: int, advance: Callable[[float], None]) -> Itera
         while split := coming.result():
             coming = ahead.submit(split_next)
             block, whole = split
+            if sheet.separator == "," and width:
+                _find_split_numbers(block, width, table)
             if whole is None:
                 lines = sheets.lines(io.TextIOWrapper(io.BytesIO(block.lines), encoding="utf-8"))
                 yield from _row_by_row(table, sheets.split(lines, sheet.separator, block.first))
@@ -58,14 +63,22 @@ def frames(table: Table, anchor: int, advance: Callable[[float], None]) -> Itera
             advance(block.share)
 
 
-def _header_lines(sheet: sheets.TextSheet, header_row: int) -> int:
-    """How many lines end with the header, which may hold line breaks."""
+def _header_size(sheet: sheets.TextSheet, header_row: int) -> tuple[int, int]:
+    """How many lines end with the header, which may hold line breaks, and how many cells it has, even empty ones."""
     numbers = count()
     with sheet.open() as file:
         rows = sheets.split((line for line, _ in zip(sheets.lines(file), numbers, strict=False)), sheet.separator)
-        while header_row and next(rows, (header_row, []))[0] < header_row:
-            pass
-    return next(numbers)
+        header = next((row for number, row in rows if number >= header_row), []) if header_row else []
+    return next(numbers), len(header)
+
+
+def _find_split_numbers(block: _Block, width: int, table: Table) -> None:
+    """An unquoted 1,5 would pass for two values where the cell that it pushes out of the row is empty."""
+    if np.count_nonzero(np.frombuffer(block.lines, dtype=np.uint8) == ord(",")) <= block.height * (width - 1):
+        return
+    for number, line in enumerate(block.lines.split(b"\n"), block.first):
+        if line.endswith(b",") and line.count(b",") >= width and b'"' not in line and _TWO_INTEGERS.search(line):
+            table.faults.add(number, "", text("It has more cells than the header. Is a decimal comma left unquoted?"))
 
 
 def _blocks(sheet: sheets.TextSheet, skipped: int) -> Generator[_Block, None, None]:

@@ -8,7 +8,7 @@ from common.tables import cells
 from common.tables.sheets import Sheet
 from common.tables.table import Column, Table
 from common.text import text
-from customers.metering.profile_files import headers, kinds
+from customers.metering.profile_files import headers, kinds, standard
 from customers.metering.profile_files.columns import Chunk, chunks_of
 from customers.metering.profile_files.source import Source
 from customers.metering.profile_files.stamps import Clock
@@ -20,6 +20,7 @@ _COLUMNS = (
     Column("kind", "rodzaj", required=True),
     Column("zone", "strefa"),
     Column("status"),
+    standard.POINT,
 )
 _KINDS = {
     "pobór": "active_import",
@@ -37,17 +38,18 @@ _MEASURED = {"", "ok", "danerzeczywiste", "rzeczywiste", "rzeczywista", "rzeczyw
 
 
 def table_of(sheet: Sheet) -> Table | None:
-    """The header's words are common, so it must be exactly one of the two that the portal writes."""
+    """The header's words are common, so it must have those of one of the two that the portal writes."""
     table = headers.named(sheet, _COLUMNS)
-    if table is None or table.ignored or key(table.titles["start"]) != "data":
+    if table is None or key(table.titles["start"]) != "data":
         return None
     value = key(table.titles["value"])
-    return table if value == "wartosckwh" or (value == "wartosc" and len(table.titles) > 3) else None
+    return table if value == "wartosckwh" or (value == "wartosc" and table.titles.keys() & {"zone", "status"}) else None
 
 
 def read(table: Table, source: Source) -> None:
     table.check_header()
     source.hourly = True
+    source.warn_of_columns(table.ignored)
     for chunk in chunks_of(table, source, "start"):
         channels = kinds.channels(chunk, _KINDS)
         values = chunk.values("value", wanted=channels >= 0)

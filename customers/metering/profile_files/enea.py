@@ -5,7 +5,7 @@ import re
 from common.folding import key
 from common.tables.sheets import Sheet
 from common.tables.table import Table, head
-from common.text import joined, text
+from common.text import text
 from customers.metering.profile_files import headers
 from customers.metering.profile_files.columns import chunks_of
 from customers.metering.profile_files.source import Source
@@ -31,8 +31,7 @@ def table_of(sheet: Sheet) -> Table | None:
 
 def read(table: Table, source: Source) -> None:
     source.hourly = True
-    if others := [title for title in table.ignored if "pobilansowaniu" not in key(title)]:
-        source.warn(text("These columns are not read: {columns}.", columns=joined(others)))
+    source.warn_of_columns([title for title in table.ignored if "pobilansowaniu" not in key(title)])
     for chunk in chunks_of(table, source, "start"):
         values = [chunk.values(name) for name in _CHANNELS]
         places = chunk.places("start", Clock(last_minute=True), *values)

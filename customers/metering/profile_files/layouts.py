@@ -10,7 +10,6 @@ from common.tables.table import Table, candidates, head
 from common.text import Refusal, Text, joined, text
 from customers.importing import File, Options
 from customers.mappings.models import Mapping
-from customers.metering.channels import CHANNELS
 from customers.metering.profile_files import elicznik, enea, iec, mapped, pge, standard, tauron_report
 from customers.metering.profile_files.iec import profile as iec_profile
 from customers.metering.profile_files.source import Source
@@ -96,7 +95,7 @@ def _why_unknown(file: File, readings: Sequence[sheets.Sheet]) -> list[Text]:
             "active_import. For any other table, save a column mapping."
         )
     ]
-    if len(tables[0].places) > 1 or tables[0].titles.keys() & CHANNELS:
+    if len(tables[0].places) > 1:
         try:
             tables[0].check_header()
         except Refusal as refusal:

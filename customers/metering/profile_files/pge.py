@@ -26,7 +26,7 @@ _KINDS = {
     "En. Czynna zbilansowana": kinds.DERIVED,
 }
 _HOURS = [f"h{hour}" for hour in range(1, 26)]
-# The titles of the first three columns vary, and their order does not.
+# The titles of the first three columns vary. Where they say nothing, this order holds.
 _LEADING = {"ppe": "pp|punkt|point", "day": "dat|dzien|doba|day", "kind": "kierunek|rodzaj|typ|kind|energi"}
 
 
@@ -34,25 +34,27 @@ def table_of(sheet: Sheet) -> Table | None:
     for number, row in head(sheet):
         titles = [re.sub(r"^h0", "h", key(title)) for title in row]
         hours = {title: place for place, title in enumerate(titles) if title in _HOURS}
-        if hours.keys() >= set(_HOURS[:24]) and hours["h1"] >= 3:
+        others = {place: title for place, title in enumerate(titles) if title not in hours}
+        if hours.keys() >= set(_HOURS[:24]) and len(others) >= 3:
             header = headers.trimmed(row)
             if "h25" not in hours and hours["h24"] == len(header) - 1:
                 # The autumn row may have a cell more than the header.
                 header, hours["h25"] = [*header, "H25"], len(header)
-            return headers.placed(sheet, number, header, _leading(titles[: hours["h1"]]) | hours)
+            return headers.placed(sheet, number, header, _leading(others) | hours)
     return None
 
 
-def _leading(titles: list[str]) -> dict[str, int]:
+def _leading(titles: dict[int, str]) -> dict[str, int]:
     places: dict[str, int] = {}
     for name, pattern in _LEADING.items():
-        for place, title in enumerate(titles):
+        for place, title in titles.items():
             if place not in places.values() and re.search(pattern, title):
                 places.setdefault(name, place)
-    return places if len(places) == 3 else {name: place for place, name in enumerate(_LEADING)}
+    return places if len(places) == 3 else dict(zip(_LEADING, titles, strict=False))
 
 
 def read(table: Table, source: Source) -> None:
+    source.warn_of_columns(table.ignored)
     for chunk in chunks_of(table, source, "day"):
         points, channels = chunk.points(), kinds.channels(chunk, _KINDS)
         midnights, lengths = np.divmod(chunk.coded("day", _midnight_and_length), 32)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from common.tables.faults import Faults
-from common.text import Refusal, Text, text
+from common.text import Refusal, Text, joined, text
 from customers import identifiers
 from customers.importing import Options
 from customers.metering.profile_files.staging import Integers, Mark, Staging, month_numbers, slots_of
@@ -73,6 +73,10 @@ class Source:
     def warn(self, message: Text, row: int = 0, count: int = 1) -> None:
         _, first, before = self._warnings.get(str(message), (message, row, 0))
         self._warnings[str(message)] = message, min(first, row), before + count
+
+    def warn_of_columns(self, titles: list[str]) -> None:
+        if titles:
+            self.warn(text("These columns are not read: {columns}.", columns=joined(title[:60] for title in titles)))
 
     def warnings(self) -> list[Text]:
         return [_with_rows(*each) for each in self._warnings.values()]

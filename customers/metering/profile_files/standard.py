@@ -8,7 +8,7 @@ from common.folding import key
 from common.tables import cells
 from common.tables.sheets import Sheet
 from common.tables.table import Column, Table
-from common.text import Refusal, joined, text
+from common.text import Refusal, text
 from customers.metering.channels import CHANNELS
 from customers.metering.profile_files import headers
 from customers.metering.profile_files.columns import chunks_of
@@ -68,8 +68,7 @@ def read(table: Table, source: Source) -> None:
                 table.header_row, title, text("Values must be in kWh or kvarh. Other units need a mapping.")
             )
     table.check_header()
-    if table.ignored:
-        source.warn(text("These columns are not read: {columns}.", columns=joined(table.ignored)))
+    source.warn_of_columns(table.ignored)
     for chunk in chunks_of(table, source, "start"):
         values = [chunk.values(name) for name in channels]
         places = chunk.places("start", Clock(), *values)

@@ -44,6 +44,7 @@ def table_of(sheet: Sheet) -> Table | None:
 def read(table: Table, source: Source) -> None:
     table.check_header()
     source.hourly = True
+    source.warn_of_columns(table.ignored)
     for chunk in chunks_of(table, source, "start"):
         points, channels = chunk.points(), kinds.channels(chunk, _KINDS)
         values = chunk.values("value", wanted=channels >= 0)
