@@ -206,7 +206,9 @@ def test_the_death_of_a_child_stops_the_rest(folder):
     with demo(folder) as process:
         greeting(process)
         started = children(process)
-        os.kill(next(pid for pid, words in started.items() if "celery" in words), signal.SIGKILL)
+        worker = next(pid for pid, words in started.items() if "celery" in words)
+        assert eventually(lambda: sum(parent == worker for _, parent, _, _ in living()) > 1)
+        os.kill(worker, signal.SIGKILL)
         assert process.wait(90) == 1
         assert "The worker has stopped" in process.stdout.read()
     assert eventually(lambda: all_gone(started))

@@ -47,8 +47,9 @@ class Command(commands.Command):
             password = self._prepare()
             connections.close_all()
             environment = {"REDIS_URL": settings.CELERY_BROKER_URL or servers.start_broker(family)}
-            servers.start_worker(family, environment)
             address = servers.start_web(family, environment, port)
+            # Only now, so that its backlog of PDFs does not hold up the first page.
+            servers.start_worker(family, environment)
             self.tell(text("Taryfikator is running at {address}", address=address))
             self._tell_user(password)
             self.tell(text("Ctrl-C stops it."))
