@@ -1,6 +1,6 @@
 """Rows that are superseded and never overwritten, so that any past state can be seen and rated again."""
 
-from typing import Self
+from typing import Self, TypeVar
 
 from django.db import models
 from django.utils import timezone
@@ -11,7 +11,10 @@ from common.text import Refusal, text
 CURRENT = models.Q(superseded_at=None)
 
 
-class Versions(models.QuerySet):
+M = TypeVar("M", bound=models.Model)
+
+
+class Versions(models.QuerySet[M]):
     def current(self) -> Self:
         return self.filter(CURRENT)
 
@@ -19,12 +22,15 @@ class Versions(models.QuerySet):
         return self.current().update(superseded_at=timezone.now(), **marks)
 
 
+VersionManager = models.Manager.from_queryset(Versions)
+
+
 class Versioned(models.Model):
     recorded_at = models.DateTimeField(_("recorded"), default=timezone.now, editable=False)
     recorded_by = models.CharField(_("recorded by"), max_length=150, blank=True, editable=False)
     superseded_at = models.DateTimeField(_("superseded"), null=True, editable=False)
 
-    objects = Versions.as_manager()
+    objects = VersionManager()
 
     class Meta:
         abstract = True

@@ -148,4 +148,4 @@ def facts(record: Model, names: Iterable[str]) -> list[tuple[str, Any]]:
             value = say(value)
         label = str(field.verbose_name)
         listed.append((label if label.startswith("tg ") else capfirst(label), value))
-    return listed  # type: ignore[return-value]
+    return listed

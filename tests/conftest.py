@@ -14,22 +14,11 @@ def _own_folders(settings, tmp_path):
         yield
 
 
-@pytest.fixture(autouse=True)
-def _flushable(request):
-    """A test that commits is cleaned up by deleting every row, which the triggers forbid."""
-    marker = request.node.get_closest_marker("django_db")
-    commits = {"transactional_db", "live_server"} & set(request.fixturenames)
-    if commits or (marker and marker.kwargs.get("transaction")):
-        request.getfixturevalue("_guards_back")
-        request.getfixturevalue("transactional_db")
-        request.addfinalizer(guards.remove)
-
-
-@pytest.fixture
-def _guards_back(django_db_setup, django_db_blocker):
-    yield
-    with django_db_blocker.unblock():
-        guards.install()
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_teardown(item):
+    """A test that commits is cleaned up by deleting every row, which the triggers forbid. The flush sets them again."""
+    if {"transactional_db", "live_server"} & set(getattr(item, "funcargs", None) or ()):
+        guards.remove()
 
 
 @pytest.fixture

@@ -81,7 +81,7 @@ def with_contracts(drafts: "QuerySet[Draft]") -> list[Draft]:
 
 def rate_all(drafts: list[Draft]) -> dict[int, rater.Rated | Finding | None]:
     """By draft id."""
-    results = {}
+    results: dict[int, rater.Rated | Finding | None] = {}
     for month in {draft.run.month for draft in drafts}:
         own = [draft for draft in drafts if draft.run.month == month]
         rated = rater.rate_month([draft.contract for draft in own], month)

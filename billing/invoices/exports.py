@@ -44,7 +44,8 @@ def records(documents: "QuerySet[Document]") -> Iterator[dict[str, Any]]:
 
 def _lines(document: Document, part: Part) -> Iterator[dict[str, Any]]:
     """A correction lists the lines that change: the old ones negated, then the new, so that they add up to it."""
-    gone, fresh = [], part.sheet["lines"]
+    gone: list[dict[str, Any]] = []
+    fresh = part.sheet["lines"]
     if document.corrects and part.previous:
         gone, fresh = sheets.changed_lines(part.previous.sheet, part.sheet)
     negated = [line | {name: f"{0 - Decimal(line[name]):f}" for name in ("quantity", "net")} for line in gone]

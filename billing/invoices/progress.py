@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import Count, Q, Sum
 
@@ -56,7 +57,7 @@ def of(run: Run) -> Progress:
         warned=Count("pk", filter=ready & Q(warnings__gt=0)),
         to_issue=Sum("gross", filter=ready & Q(held=False)),
     )
-    later = [answer for _, answer in later_steps.send(None, run=run)]
+    later: list[Any] = [answer for _, answer in later_steps.send(None, run=run)]
     return Progress(
         states={state: found[f"is_{state}"] for state in State.values},
         held=found["on_hold"],

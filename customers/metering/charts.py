@@ -91,6 +91,6 @@ def _terms_by_hour(profile: ProfileMonth, month: Period) -> tuple[list[str], ser
             )
         if terms.group in tariff.groups and (name := tariff.groups[terms.group].schedule):
             schedule = tariff.schedules[name]
-            zoning = Zoning(schedule, terms.zone_clock or schedule.clock, terms.free_days is not False)  # type: ignore[arg-type]
+            zoning = Zoning(schedule, terms.zone_clock or schedule.clock, terms.free_days is not False)
             zones[start:stop] = [schedule.names[place] for place in zoning.index(days)]
     return zones, limits

@@ -83,7 +83,8 @@ def _same_series(reading: Reading) -> "QuerySet[Reading]":
 
 
 def _bears_on(reading: Reading) -> date:
-    before = _same_series(reading).filter(day__lt=reading.day).order_by("-day").first()
+    """From the last real reading before it, because estimates between them may now give way."""
+    before = _same_series(reading).filter(day__lt=reading.day).exclude(method="estimated").order_by("-day").first()
     return before.day + DAY if before else reading.day
 
 

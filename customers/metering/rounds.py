@@ -94,7 +94,8 @@ class Dial:
             if use == 0 and self.usual_use():
                 return text("No use since the previous reading.")
         usual = self.usual_use()
-        if usual is not None and max(use, usual) >= FROM_UNITS and max(use, usual) > TIMES * min(use, usual):
+        low, high = sorted([use, Decimal(usual or 0)])
+        if usual is not None and high >= FROM_UNITS and high > TIMES * low:
             return text("About {usual} {unit} is usual.", usual=usual, unit=self.unit)
         return None
 

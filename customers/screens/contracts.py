@@ -129,7 +129,7 @@ class TermsNew(_TermsPage):
         terms = self.contract.terms.current().last()
         assert terms
         terms.pk, terms._state.adding, terms.reason = None, True, ""
-        terms.start = self.contract.first_unbilled if self.contract.first_unbilled > terms.start else None  # type: ignore[assignment]
+        terms.start = self.contract.first_unbilled if self.contract.first_unbilled > terms.start else None
         return terms
 
     def get_form(self, form_class: Any = None) -> TermsForm:

@@ -83,7 +83,7 @@ class ContractForm(Styled, forms.ModelForm):
         contract = self.instance
         if contract.pk:
             payer = contract.payer.code if contract.payer else ""
-            self.initial |= {"customer": contract.customer.code, "point": contract.point.ppe, "payer": payer}
+            self.initial.update(customer=contract.customer.code, point=contract.point.ppe, payer=payer)
         if contract.invoiced_until:
             for name in ("customer", "point", "start", "billed_until"):
                 self.fields[name].disabled = True

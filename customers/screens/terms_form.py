@@ -51,7 +51,7 @@ class GroupSelect(forms.Select):
 
 
 class TermsForm(Styled, forms.ModelForm):
-    sections = SECTIONS
+    sections: tuple[tuple[Any, tuple[str, ...]], ...] = SECTIONS
     folded = (2, 3)
     wide = ("monthly_kw", "reason")
 

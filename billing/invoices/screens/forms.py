@@ -24,7 +24,7 @@ class IssueForm(DateForm):
 
 
 class CorrectionForm(DateForm):
-    wide = ("reason",)
+    wide: tuple[str, ...] = ("reason",)
 
     reason = forms.CharField(label=_("Reason"), max_length=240, help_text=_("It is printed on the correction."))
 

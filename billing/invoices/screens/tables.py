@@ -117,7 +117,9 @@ class DocumentFilter(SearchFilter):
 
 class CheckTable(Table):
     tick = tables.TemplateColumn(template_name="invoices/check_tick.html", verbose_name="", orderable=False)
-    month = tables.DateColumn(format="Y-m", verbose_name=_("Month"), accessor="draft__run__month")
+    month = tables.DateColumn(
+        format="Y-m", verbose_name=_("Month"), accessor="draft__run__month", attrs={"td": {"class": "text-nowrap"}}
+    )
     contract = tables.TemplateColumn(
         template_name="invoices/check_contract.html", verbose_name=_("Contract"), order_by="draft__contract__number"
     )

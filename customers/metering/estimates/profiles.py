@@ -62,6 +62,8 @@ def _month(profile: Profile, channel: str, part: Period, gaps: int, request: Req
         slots[start : start + len(values)] = np.where(missing, values, MISSING)
         models.append(model)
     how = text("The same hours of like days, {first} – {last}.", first=min(models), last=max(models))
+    if len(models) == 1:
+        how = text("The same hours of {day}.", day=models[0])
     if request.pct != 100:
         how = joined([how, text("Taken at {pct}%.", pct=request.pct)], " ")
     return Proposal(channel, month.start, slots, gaps, how)

@@ -7,9 +7,9 @@ from common.periods import Period
 from common.text import text
 
 TROUBLES = {
-    "missing": text("Readings or parts of the profile are missing"),
+    "missing": text("Data is missing"),
     "faulty": text("The meter counted wrongly"),
-    "zones": text("The total is right, but the zones are not"),
+    "zones": text("Only the zones are wrong"),
 }
 # In the order in which they are tried. Last year's days come before the neighbours, because they share the season.
 BASES = {
