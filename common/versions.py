@@ -1,6 +1,6 @@
 """Rows that are superseded and never overwritten, so that any past state can be seen and rated again."""
 
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from django.db import models
 from django.utils import timezone
@@ -39,7 +39,7 @@ class Versioned(models.Model):
         """The locked row that this instance was read from. Refuses if someone has superseded it since."""
         if not self.pk:
             return None
-        stored = type(self)._default_manager.select_for_update().filter(CURRENT, pk=self.pk).first()
+        stored: Any = type(self)._default_manager.select_for_update().filter(CURRENT, pk=self.pk).first()
         if stored is None:
             raise Refusal(text("Someone has changed this in the meantime. Open it again."))
         return stored

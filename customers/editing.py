@@ -97,7 +97,7 @@ def save_terms(terms: Terms, user: str) -> None:
 
 @transaction.atomic
 def save_agreed_energy(agreed: AgreedEnergy, user: str) -> None:
-    agreed.contract.agreed_energy.filter(month=agreed.month).supersede()
+    agreed.contract.agreed_energy.filter(month=agreed.month, charge=agreed.charge).supersede()
     agreed.save_as_successor(user)
     announce(agreed.contract.point_id, agreed.month)
 

@@ -254,17 +254,32 @@ class Terms(Imported):
 
 
 class AgreedEnergy(Versioned):
-    """A month's energy for a group that is billed by agreement, such as traction without meters."""
+    """A month's energy for a group that is billed by agreement, or as declared for one charge."""
+
+    ALL = "all"
 
     contract = models.ForeignKey(Contract, models.CASCADE, related_name="agreed_energy")
     month = models.DateField(_("month"))
+    charge = models.CharField(
+        _("is the base of"),
+        max_length=15,
+        default=ALL,
+        choices=[
+            (ALL, _("all charges, in a group without a meter")),
+            ("quality", _("the quality charge")),
+            ("oze", _("the OZE fee")),
+            ("cogeneration", _("the cogeneration fee")),
+        ],
+    )
     kwh = ExactField(_("energy, kWh"), max_digits=13, decimal_places=3, validators=within("0", "1000000000"))
 
     class Meta:
         verbose_name = verbose_name_plural = _("agreed energy")
         ordering = ["-month"]
         constraints = [
-            models.UniqueConstraint(fields=["contract", "month"], condition=CURRENT, name="one_agreement_a_month")
+            models.UniqueConstraint(
+                fields=["contract", "month", "charge"], condition=CURRENT, name="one_agreement_a_month"
+            )
         ]
 
     def __str__(self) -> str:

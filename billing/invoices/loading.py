@@ -108,7 +108,8 @@ def _plain_supplies(contracts: list[Contract], hours: dict[int, list[Any]], days
             customer_since=customer_since(contract),
             fuse_a=contract.point.fuse_a,
             connection_kw=contract.point.connection_kw,
-            agreed_kwh={row.month: row.kwh for row in agreed.get(contract.pk, ())},
+            agreed_kwh={row.month: row.kwh for row in agreed.get(contract.pk, ()) if row.charge == row.ALL},
+            declared_kwh={(row.charge, row.month): row.kwh for row in agreed.get(contract.pk, ())},
             excused=special(contract, SpecialHours.EXCUSED, SpecialHours.ORDERED),
             insecure=special(contract, SpecialHours.INSECURE),
         )

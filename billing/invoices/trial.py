@@ -64,7 +64,9 @@ def of(tariff: models.Tariff) -> Trial | None:
     supplies = loading.supplies([part.contract for part in billed], days)
     law = Law([_moved(store.load(tariff), days)], store.national())
     rows = [_compare(law, _under(supplies[part.contract_id], tariff.code), part) for part in billed]
-    return Trial(run, sorted(rows, key=lambda row: (row.tried is not None, -abs(row.pct or Decimal(0)))), len(listed) > MOST)
+    return Trial(
+        run, sorted(rows, key=lambda row: (row.tried is not None, -abs(row.pct or Decimal(0)))), len(listed) > MOST
+    )
 
 
 def _forebears(tariff: models.Tariff) -> list[models.Tariff]:
@@ -83,7 +85,8 @@ def _moved(tariff: spec.Tariff, days: Period) -> spec.Tariff:
         if (rate.start or first) <= first <= (rate.end or first)
     )
     content: dict[str, Any] = {name: getattr(tariff, name) for name in spec.Tariff.model_fields}
-    return spec.Tariff(**content | {"valid_from": days.start, "valid_to": days.last, "replaces": None, "rates": rates})
+    content.update(valid_from=days.start, valid_to=days.last, replaces=None, rates=rates)
+    return spec.Tariff(**content)
 
 
 def _under(supply: Supply, code: str) -> Supply:

@@ -77,6 +77,8 @@ class Supply:
     fuse_a: Decimal | None = None
     connection_kw: Decimal | None = None
     agreed_kwh: Mapping[date, Decimal] = field(default_factory=dict)
+    # By charge and month: what a customer with customers or generation of its own declares as that charge's base.
+    declared_kwh: Mapping[tuple[str, date], Decimal] = field(default_factory=dict)
     excused: tuple[Hours, ...] = ()
     insecure: tuple[Hours, ...] = ()
     # Other points: merged for capacity classes; behind the same summing meter; of the same customer.

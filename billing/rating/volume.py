@@ -6,12 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 from billing.rating.case import Case
-from billing.rating.energy import AGREED, running_whole
-from billing.rating.lines import Line, Price, grouped, reach, shared_price
+from billing.rating.energy import AGREED, ByZone, running_whole
+from billing.rating.lines import CHARGES, Line, Price, grouped, reach, shared_price
 from billing.rating.segments import Segment
 from billing.rating.sources import profile_gap, split_hours
 from common.findings import Parked
 from common.numbers import trimmed
+from common.periods import Period, add_months
 from common.text import Text, text
 from tariffs.spec import ALL_DAY, ClauseKey
 from tariffs.zones import Zoning
@@ -107,7 +108,7 @@ def quality(case: Case) -> Iterator[Line]:
         return own[segment] or (segment.zoning if by_zone or not segment.terms.generator else None)
 
     portions = []
-    for segment, zones in case.energy.whole("quality", zoning).items():
+    for segment, zones in _as_declared(case, "quality", case.energy.whole("quality", zoning)).items():
         apart = own[segment] or segment.tariff.rules.levies_by_zone or case.prices.has_zoned_rows(segment, "quality")
         for zone, kwh in _lumped(zones, apart=bool(apart)):
             if price := case.prices.rate(segment, "quality", zone):
@@ -126,13 +127,33 @@ def _require_distinct_registers(case: Case, segment: Segment, own: Zoning, of_gr
             raise profile_gap(case.supply, channel, case.period)
 
 
+def _as_declared(case: Case, charge: str, metered: ByZone) -> ByZone:
+    """A declared month is spread by days, and shared among zones as the metered energy is."""
+    declared, exact = case.supply.declared_kwh, {}
+    if not declared:
+        return metered
+    for segment, zones in metered.items():
+        month = Period.month_of(segment.days.start)
+        if (charge, month.start) in declared:
+            kwh = Fraction(declared[charge, month.start]) * segment.days.days / (month & case.supply.days).days
+            weights = zones if any(zones.values()) else dict.fromkeys(zones or [ALL_DAY], 1)
+            exact[segment] = {zone: kwh * weight / sum(weights.values()) for zone, weight in weights.items()}
+            case.journal.note(text("{charge}: the energy is as the customer declared.", charge=CHARGES[charge]))
+        elif (charge, add_months(month.start, -1)) in declared:
+            reason = text(
+                "{charge}: energy was declared for the month before, but not for this one.", charge=CHARGES[charge]
+            )
+            case.journal.warn("declaration_missing", reason)
+    return metered | running_whole(exact)
+
+
 def _lumped(zones: dict[str, int], *, apart: bool) -> list[tuple[str | None, int]]:
     return list(zones.items()) if apart or not zones else [(None, sum(zones.values()))]
 
 
 def _levy(case: Case, charge: ClauseKey) -> Iterator[Line]:
     portions = []
-    for segment, zones in case.energy.whole("levies").items():
+    for segment, zones in _as_declared(case, charge, case.energy.whole("levies")).items():
         if zones and (price := case.prices.national(charge, segment.days.start, "MWh")):
             pct = Decimal(100) if segment.terms.relief_pct is None else segment.terms.relief_pct
             for zone, kwh in _lumped(zones, apart=segment.tariff.rules.levies_by_zone):

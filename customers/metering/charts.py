@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from customers.metering import series
 from customers.metering.channels import zone_name
 from customers.metering.models import ProfileMonth
 from customers.models import Terms
-from tariffs.spec import ALL_DAY
+from tariffs.spec import ALL_DAY, Clock
 from tariffs.zones import Zoning
 
 HEIGHT = 220
@@ -91,6 +91,6 @@ def _terms_by_hour(profile: ProfileMonth, month: Period) -> tuple[list[str], ser
             )
         if terms.group in tariff.groups and (name := tariff.groups[terms.group].schedule):
             schedule = tariff.schedules[name]
-            zoning = Zoning(schedule, terms.zone_clock or schedule.clock, terms.free_days is not False)
+            zoning = Zoning(schedule, cast(Clock, terms.zone_clock or schedule.clock), terms.free_days is not False)
             zones[start:stop] = [schedule.names[place] for place in zoning.index(days)]
     return zones, limits

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db.models import Q
 
@@ -48,9 +49,8 @@ def readings(points: Collection[int]) -> dict[int, list[registers.Reading]]:
     meters = {meter.pk: (meter.point_id, meter.plain()) for meter in Meter.objects.filter(point__in=points)}
     rows = Reading.objects.current().filter(meter__point__in=points).order_by("register", "zone")
     found = defaultdict(list)
-    for meter_id, *values in rows.values_list(
-        "meter", "register", "zone", "day", "value", "method", "note", "estimated_use"
-    ):
+    columns: Any = rows.values_list("meter", "register", "zone", "day", "value", "method", "note", "estimated_use")
+    for meter_id, *values in columns:
         if meter_id in meters:
             point, meter = meters[meter_id]
             found[point].append(registers.Reading(meter, *values))

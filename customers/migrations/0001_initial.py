@@ -152,6 +152,7 @@ class Migration(migrations.Migration):
                 ('recorded_by', models.CharField(blank=True, editable=False, max_length=150, verbose_name='recorded by')),
                 ('superseded_at', models.DateTimeField(editable=False, null=True, verbose_name='superseded')),
                 ('month', models.DateField(verbose_name='month')),
+                ('charge', models.CharField(choices=[('all', 'all charges, in a group without a meter'), ('quality', 'the quality charge'), ('oze', 'the OZE fee'), ('cogeneration', 'the cogeneration fee')], default='all', max_length=15, verbose_name='is the base of')),
                 ('kwh', common.fields.ExactField(decimal_places=3, max_digits=13, validators=[django.core.validators.MinValueValidator(Decimal('0')), django.core.validators.MaxValueValidator(Decimal('1000000000'))], verbose_name='energy, kWh')),
                 ('contract', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='agreed_energy', to='customers.contract')),
             ],
@@ -159,7 +160,7 @@ class Migration(migrations.Migration):
                 'verbose_name': 'agreed energy',
                 'verbose_name_plural': 'agreed energy',
                 'ordering': ['-month'],
-                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at', None)), fields=('contract', 'month'), name='one_agreement_a_month')],
+                'constraints': [models.UniqueConstraint(condition=models.Q(('superseded_at', None)), fields=('contract', 'month', 'charge'), name='one_agreement_a_month')],
             },
         ),
         migrations.AddConstraint(

@@ -126,8 +126,7 @@ class TermsNew(_TermsPage):
         return get_object_or_404(Contract, pk=self.kwargs["pk"])
 
     def starting_point(self) -> Terms:
-        terms = self.contract.terms.current().last()
-        assert terms
+        terms: Any = self.contract.terms.current().last()
         terms.pk, terms._state.adding, terms.reason = None, True, ""
         terms.start = self.contract.first_unbilled if self.contract.first_unbilled > terms.start else None
         return terms

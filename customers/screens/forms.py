@@ -100,7 +100,7 @@ class AgreedEnergyForm(Styled, forms.ModelForm):
 
     class Meta:
         model = AgreedEnergy
-        fields = ("month", "kwh")
+        fields = ("month", "charge", "kwh")
 
 
 class SpecialHoursForm(Styled, forms.ModelForm):

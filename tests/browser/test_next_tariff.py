@@ -38,4 +38,6 @@ def test_a_clerk_enters_the_next_tariff_and_bills_with_it(page, installed):
     page.get_by_role("progressbar").wait_for()
     drain()
     page.get_by_role("link", name="FV/").click()
-    expect(page.get_by_role("row").filter(has_text="Variable network charge")).to_contain_text("500 kWh × 0.30 zł = 150.00 zł")
+    expect(page.get_by_role("row").filter(has_text="Variable network charge")).to_contain_text(
+        "500 kWh × 0.30 zł = 150.00 zł"
+    )

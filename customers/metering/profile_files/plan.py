@@ -176,6 +176,7 @@ def _stored(keys: Collection[Key]) -> dict[Key, tuple[int, Slots]]:
     near = ProfileMonth.objects.current().filter(
         point__in={key.point for key in keys}, month__in={key.month for key in keys}
     )
-    ids = {pk: Key(*key) for pk, *key in near.values_list("pk", "point", "channel", "month") if Key(*key) in keys}
+    found = near.values_list("pk", "point", "channel", "month")
+    ids = {pk: key for pk, point, channel, month in found if (key := Key(point, channel, month)) in keys}
     rows = ProfileMonth.objects.filter(pk__in=ids).order_by().values_list("pk", "packed")
     return {ids[pk]: (pk, series.unpack(packed, ids[pk].month)) for pk, packed in rows}

@@ -146,8 +146,9 @@ class Comparison:
         days, plain, use = sorted(values), meter.plain(), Decimal()
         if taken:
             first = min(taken)
-            # A reading bears on every day since the one before it.
-            self.preview.touch(meter.point_id, max((day + DAY for day in days if day < first), default=first))
+            # A reading bears on every day since the last real one, because estimates between them may give way.
+            real = (day for day, old in stored.items() if day < first and old.method != ESTIMATED)
+            self.preview.touch(meter.point_id, max((day + DAY for day in real), default=first))
         for before, after in pairwise(days):
             moved = registers.advance(plain, values[before], values[after])
             if moved is not None:
@@ -170,8 +171,8 @@ class Comparison:
 def _history(points: list[int]) -> History:
     history: History = defaultdict(dict)
     rows = Reading.objects.current().filter(meter__point__in=points).order_by()
-    for meter, register, zone, day, *rest in rows.values_list(
+    for meter, register, zone, day, pk, value, method in rows.values_list(
         "meter", "register", "zone", "day", "pk", "value", "method"
     ):
-        history[meter, register, zone][day] = Stored(*rest)
+        history[meter, register, zone][day] = Stored(pk, value, method)
     return history

@@ -6,7 +6,7 @@ import pytest
 from customers.models import Contract, Customer, DeliveryPoint, Terms
 from tariffs import store
 from tariffs.models import Tariff
-from tests.helpers import bill, contract, draft, metered, ppe
+from tests.helpers import bill, contract, draft, metered, ppe, read
 
 pytestmark = pytest.mark.usefixtures("installed")
 CUSTOMER = {"code": "K9", "name": "Żółw sp. z o.o.", "street": "Łąkowa 1", "postal_code": "00001", "city": "Łódź"}
@@ -141,7 +141,7 @@ def test_a_contract_entered_by_mistake_is_deleted_with_its_draft(clerk):
 def test_traction_is_billed_on_the_energy_entered_for_the_month(clerk, install_tariffs):
     made = contract(start="2010-07-01", tariff="pkp-2010", group="Bt21", contracted_kw=1000)
     for kwh in ("1", "250 000"):
-        clerk.post(f"/contracts/{made.pk}/energy/new/", {"month": "2010-07", "kwh": kwh})
+        clerk.post(f"/contracts/{made.pk}/energy/new/", {"month": "2010-07", "charge": "all", "kwh": kwh})
     assert draft("2010-07").drafts.get().kwh == 250_000
 
 
@@ -158,3 +158,14 @@ def test_the_trial_shows_last_month_under_a_draft_tariff_and_stores_nothing(cler
     )
     trial = clerk.get(f"/tariffs/{store.save(following, activate=False).tariff.pk}/trial/").context["trial"]
     assert [row.change for row in trial.rows] == [660 * Decimal("0.1")]
+
+
+def test_declared_energy_is_the_base_of_its_own_charge_only(clerk):
+    made = metered(overrun=False)
+    read(made, {"2026-06-30": 2000})
+    for charge, kwh in (("quality", "500"), ("oze", "100")):
+        clerk.post(f"/contracts/{made.pk}/energy/new/", {"month": "2026-05", "charge": charge, "kwh": kwh})
+    nets = {line["charge"]: line["net"] for line in bill("2026-05").documents.get().parts.get().sheet["lines"]}
+    # 500 × 0.0332, 0.1 × 7.30, and the metered 0.66 × 3.00.
+    assert [nets[charge] for charge in ("quality", "oze", "cogeneration")] == ["16.60", "0.73", "1.98"]
+    assert draft("2026-06").drafts.get().checks.filter(code="declaration_missing").count() == 2
