@@ -31,6 +31,16 @@ CHARGES = {
     "overrun": text("Overrun of contracted power"),
     "reactive_inductive": text("Excess inductive reactive energy"),
     "reactive_capacitive": text("Capacitive reactive energy"),
+    "bonus_voltage": text("Bonus for voltage deviation"),
+    "bonus_outage": text("Bonus for undelivered energy"),
+    "bonus_service": text("Bonus for a service standard"),
+    "service": text("Ordered service"),
+    "connection": text("Connection fee"),
+    "advance": text("Advance"),
+    "illegal_energy": text("Illegal consumption of energy"),
+    "illegal_power": text("Illegal consumption of power"),
+    "illegal_fee": text("Fee after illegal consumption"),
+    "other": text("Other charge"),
 }
 _KILO = {"kWh": 1, "MWh": 1000, "kW/month": 1, "MW/month": 1000, "month": 1}
 
