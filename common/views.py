@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable
 from copy import copy
 from datetime import date
 from functools import cached_property
+from hashlib import sha256
 from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import Model
-from django.forms import BaseForm
+from django.forms import BaseForm, model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -22,7 +23,7 @@ from django_tables2 import SingleTableMixin
 
 from common.display import say
 from common.tables import cells
-from common.text import Refusal
+from common.text import Refusal, text
 
 
 class ListPage(SingleTableMixin, FilterView):
@@ -88,6 +89,16 @@ class EditPage(FormPage):
         self.title = self.title or (str(self.record) if self.record else self.new_title)
         # A copy, because a form that is refused has already written to its instance.
         return super().get_form_kwargs() | {"instance": copy(self.record)}
+
+    def version(self) -> str:
+        """Changes with any field that the form could overwrite."""
+        return sha256(repr(model_to_dict(self.record)).encode()).hexdigest() if self.record else ""
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        if self.request.POST.get("version", self.version()) != self.version():
+            form.refuse(Refusal(text("Someone has changed this in the meantime. Open it again.")))
+            return self.form_invalid(form)
+        return super().form_valid(form)
 
     def back(self) -> str:
         return self.record.get_absolute_url() if self.record else reverse(self.list_name)

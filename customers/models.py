@@ -231,7 +231,11 @@ class Terms(Imported):
     cluster_share_pct = optional(_("renewable share in the energy cluster, %"), "0", "100", 2)
     security_factor = optional(_("factor for extra security of supply"), "1", "10", 4)
     subscriptions = models.PositiveSmallIntegerField(
-        _("metering systems or connections"), null=True, blank=True, help_text=_("Empty counts the meters.")
+        _("metering systems or connections"),
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(999)],
+        help_text=_("Empty counts the meters."),
     )
     reason = models.CharField(_("reason for the change"), max_length=250, blank=True)
 

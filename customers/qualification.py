@@ -40,6 +40,8 @@ def areas_of(tariff: spec.Tariff, municipality: str) -> list[str]:
 def faults(terms: Terms, point: DeliveryPoint, earlier: Sequence[Terms]) -> Iterator[tuple[str, Text]]:
     """Fields of the terms, with what is wrong. `earlier` are the contract's terms before these, oldest first."""
     tariff = in_force(terms.tariff, terms.start)
+    if terms.start > add_months(tariff.valid_to, 12):
+        yield "tariff", text("Tariff {tariff} ended on {day}.", tariff=tariff.id, day=tariff.valid_to)
     if point.connection_kw is not None and terms.highest_kw > point.connection_kw:
         yield "contracted_kw", above_connection(terms.highest_kw, point.connection_kw)
     if terms.group not in tariff.groups:

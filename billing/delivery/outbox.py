@@ -47,7 +47,9 @@ class Kept:
 
     @property
     def kept_at(self) -> datetime | None:
-        return getattr(self._parsed["Date"], "datetime", None)
+        stated: datetime | None = getattr(self._parsed["Date"], "datetime", None)
+        # “-0000” means UTC, and is parsed without a zone.
+        return stated.replace(tzinfo=UTC) if stated and not stated.tzinfo else stated
 
     @property
     def sender(self) -> str:

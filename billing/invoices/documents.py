@@ -1,24 +1,40 @@
 """Writing an issued document. The caller holds the lock of `numbering`."""
 
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
+
+from django.utils import timezone
 
 from billing.invoices import numbering, rater, sheets
 from billing.invoices.models import Document, Operator, Part
 from billing.invoices.signals import documents_issued
 from billing.rating import vat
 from billing.rating.lines import Rating
+from common.periods import Period
+from common.text import Refusal, text
 from customers.models import Contract
 from tariffs.models import Rate
+
+FURTHEST_AHEAD = timedelta(days=62)
 
 
 def rate_rows(rating: Rating) -> str:
     return "," + "".join(f"{row}," for row in sorted(rating.rate_rows))
 
 
+def check_not_far_ahead(issue_date: date, period_end: date = date.min) -> None:
+    """A mistyped year could never be put right, since no correction may be older than its invoice."""
+    if issue_date > max(timezone.localdate(), period_end) + FURTHEST_AHEAD:
+        raise Refusal(text("{day} is too far in the future for an issue date.", day=issue_date))
+
+
 def write(operator: Operator, document: Document, parts: Sequence[Part], totals: dict[Decimal, vat.Total]) -> None:
     """Gives the document its number, due date and totals, and stores it with its parts."""
+    check_not_far_ahead(
+        document.issue_date,
+        max(Period.month_of(document.last).last, document.corrects.issue_date if document.corrects else date.min),
+    )
     pattern = operator.correction_pattern if document.corrects_id else operator.number_pattern
     document.counter, document.sequence = numbering.take(pattern, document.issue_date)
     document.number = numbering.spelt(document.counter.series, document.sequence)

@@ -44,10 +44,9 @@ def start(month: date, user: str = "") -> Run:
     run, _ = Run.objects.select_for_update().get_or_create(month=month)
     run.drafted_at, run.drafted_by = timezone.now(), user
     run.save()
-    settled = run.drafts.filter(state__in=[State.APPROVED, State.ISSUED])
-    taken = set(settled.values_list("contract", flat=True))
+    taken = set(run.drafts.filter(state=State.APPROVED).values_list("contract", flat=True))
     held = set(run.drafts.filter(held=True).values_list("contract", flat=True))
-    run.drafts.exclude(contract__in=settled.values("contract")).delete()
+    run.drafts.exclude(state__in=[State.APPROVED, State.ISSUED]).delete()
     fresh = (
         Draft(run=run, contract_id=contract.pk, held=contract.pk in held)
         for contract, due in due_months(Period.month_of(month).stop)

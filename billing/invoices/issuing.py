@@ -11,7 +11,7 @@ from billing.invoices import documents, drafting, numbering, sheets
 from billing.invoices.models import Document, Draft, Operator, Part, Run
 from billing.invoices.rater import Rated
 from common.findings import Finding
-from common.periods import YEARS
+from common.periods import Period
 from common.text import Refusal, text
 from common.work import Queue
 from customers.models import Contract
@@ -31,7 +31,8 @@ def approve(run: Run, issue_date: date, user: str = "", *, reviewed: str | None 
     `reviewed` is the `review_mark` of what the clerk saw.
     """
     Run.objects.select_for_update().get(pk=run.pk)
-    if issue_date < run.month or issue_date.year not in YEARS:
+    documents.check_not_far_ahead(issue_date, Period.month_of(run.month).last)
+    if issue_date < run.month:
         raise Refusal(text("Invoices for {month} cannot be dated {day}.", month=str(run), day=issue_date))
     if run.drafts.filter(state=State.WAITING).exists():
         raise Refusal(text("Drafting is not finished yet."))

@@ -183,7 +183,12 @@ class Draft(models.Model):
     class Meta:
         ordering = ["pk"]
         indexes = [models.Index(fields=["state", "run"], name="draft_by_state")]
-        constraints = [models.UniqueConstraint(fields=["run", "contract"], name="one_draft_in_a_run")]
+        constraints = [
+            # A contract that is extended after its last invoice has a second period in the same month.
+            models.UniqueConstraint(
+                fields=["run", "contract"], condition=~models.Q(state="issued"), name="one_draft_in_a_run"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.run} {self.contract}"

@@ -35,12 +35,21 @@ def lock() -> Operator | None:
 
 def upcoming(pattern: str, day: date) -> str:
     series = series_on(pattern, day)
-    counter = Counter.objects.filter(series=series).first()
-    return spelt(series, counter.next if counter else 1)
+    return spelt(series, _next_in(series))
+
+
+def _next_in(series: str) -> int:
+    """A series that differs from another only in the number's width carries on from it."""
+    before, _width, after = _NUMBER.split(series)
+    twins = Counter.objects.filter(series__in=[f"{before}{{{'N' * width}}}{after}" for width in range(1, 10)])
+    own = twins.filter(series=series).first() or twins.order_by("next").last()
+    return own.next if own else 1
 
 
 def take(pattern: str, day: date) -> tuple[Counter, int]:
-    counter, _ = Counter.objects.select_for_update().get_or_create(series=series_on(pattern, day))
+    series = series_on(pattern, day)
+    counter = Counter.objects.select_for_update().filter(series=series).first()
+    counter = counter or Counter.objects.create(series=series, first=(first := _next_in(series)), next=first)
     if Document.objects.filter(number=spelt(counter.series, counter.next)).exists():
         raise Refusal(
             text("Number {number} is already used. Set another pattern.", number=spelt(counter.series, counter.next))

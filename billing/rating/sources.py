@@ -1,5 +1,6 @@
 """Exact metered quantities, from the profile where it covers the period and from registers otherwise."""
 
+from datetime import timedelta
 from fractions import Fraction
 from typing import Any
 
@@ -22,6 +23,8 @@ from tariffs.zones import Zoning
 # Not a stored channel: each hour's import less export, if positive.
 BALANCED = "balanced"
 TOLERANCE = Fraction(1, 100)
+# A closing reading this long after the period may have a mistyped date.
+DISTANT = timedelta(days=20)
 
 
 def require_profile(supply: Supply, channel: str, days: Period) -> Slots:
@@ -97,6 +100,7 @@ class Sources:
             self._covered[channel] = self._supply.profile.covers(channel, self._period)
             if self._covered[channel]:
                 self._compare(channel)
+                self._require_fault_in_profile(channel)
             self._mark_estimates(channel)
         # A channel that is needed for part of the period only.
         return self._covered[channel] or (
@@ -151,6 +155,13 @@ class Sources:
             if (span.days & days) != span.days and register == "active_import":
                 self._journal.note(text("Use between two readings is split in proportion to the days."))
             self._mark_estimate(span)
+            if span.days.stop - self._period.stop > DISTANT:
+                reason = text(
+                    "The next reading of meter {meter} is dated {day}, so its use is spread far beyond the period.",
+                    meter=span.closing.meter.serial,
+                    day=span.closing.day,
+                )
+                self._journal.warn("reading_distant", reason)
         return sum((span.within(days) for span in spans), Fraction())
 
     def _mark_estimate(self, span: Span) -> None:
@@ -172,6 +183,18 @@ class Sources:
                     day=each.day,
                 )
                 self._journal.warn("estimate_overtaken", reason)
+
+    def _require_fault_in_profile(self, channel: str) -> None:
+        """A profile comes before readings, so a faulty meter's profile would be billed in place of the estimate."""
+        for each in self._supply.registers.readings:
+            since = each.estimated_since if each.register == channel and each.estimated_use is not None else None
+            if since and Period.through(since + DAY, each.day) & self._period and not self._filled_hours(channel):
+                reason = text(
+                    "Use up to {day} is estimated for a faulty meter, but its profile is not. "
+                    "Estimate the profile too, or take the estimate off the reading.",
+                    day=each.day,
+                )
+                raise Parked("estimate_contradicted", reason)
 
     def _filled_hours(self, channel: str) -> list[tuple[int, str]]:
         billed = hours(self._period)

@@ -66,6 +66,7 @@ def save_readings(readings: Sequence[Reading], user: str) -> None:
             raise Refusal(reason)
         if rival:
             Reading.objects.filter(pk=rival.pk).supersede()
+        reading.estimated_since = _estimated_since(reading)
         reading.save_as_successor(user)
         point = reading.meter.point_id
         since[point] = min(since.get(point, NO_DAY), *(_bears_on(each) for each in (reading, stored) if each))
@@ -82,6 +83,13 @@ def _same_series(reading: Reading) -> "QuerySet[Reading]":
     return Reading.objects.current().filter(meter=reading.meter, register=reading.register, zone=reading.zone)
 
 
+def _estimated_since(reading: Reading) -> date | None:
+    if reading.estimated_use is None or reading.register == "max_demand":
+        return None
+    earlier = _same_series(reading).filter(day__lt=reading.day).order_by("-day")
+    return reading.estimated_since or earlier.values_list("day", flat=True).first()
+
+
 def _bears_on(reading: Reading) -> date:
     """From the last real reading before it, because estimates between them may now give way."""
     before = _same_series(reading).filter(day__lt=reading.day).exclude(method="estimated").order_by("-day").first()
@@ -92,6 +100,9 @@ def _bears_on(reading: Reading) -> date:
 def exchange(old: Meter, last: Sequence[Reading], new: Meter, first: Sequence[Reading], user: str) -> None:
     """`last` are the old meter's final readings and `first` the new one's opening readings, all of one day."""
     day = first[0].day
+    lock([old.point_id])
+    if removed := Meter.objects.get(pk=old.pk).removed_on:
+        raise Refusal(text("Meter {meter} was removed on {day}.", meter=old.serial, day=removed))
     if later := old.readings.current().filter(day__gt=day).exclude(method="estimated").order_by("day").first():
         raise Refusal(text("Meter {meter} has a later reading, of {day}.", meter=old.serial, day=later.day))
     old.readings.filter(day__gt=day).supersede()

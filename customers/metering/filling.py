@@ -38,14 +38,14 @@ def fill(
 
 
 def _read_total(slots: Slots, channel: str, month: date, registers: Registers) -> Fraction | None:
-    """The use of the days that the slots cover, if real readings open and close exactly those days."""
+    """The use of the days that the slots cover, if readings open and close exactly those days."""
     present, whole_month = np.flatnonzero(slots != MISSING), Period.month_of(month)
     days = Period.through(*(series.slot_time(whole_month, int(slot)).date() for slot in (present[0], present[-1])))
     if len(present) != len(series.blank(days)):
         return None
     try:
         spans = registers.spans(channel, days)
-        exact = all((span.days & days) == span.days and not span.closing.is_estimate for span in spans)
+        exact = all((span.days & days) == span.days and span.closing.method != "estimated" for span in spans)
         return (
             registers.use(channel, days)
             if exact and all(span.opening.method != "estimated" for span in spans)

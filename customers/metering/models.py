@@ -73,6 +73,7 @@ class Reading(Imported):
         3,
         help_text=_("Only if the meter was faulty: the use since the previous reading, or the maximum, multiplied."),
     )
+    estimated_since = models.DateField(null=True, editable=False)
 
     class Meta:
         verbose_name, verbose_name_plural = _("reading"), _("readings")

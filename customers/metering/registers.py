@@ -38,6 +38,8 @@ class Reading:
     note: str = ""
     # What is billed in place of the use since the previous reading, or of the maximum, when the meter was faulty.
     estimated_use: Decimal | None = None
+    # The day of that previous reading. The faulty meter's readings between the two count for nothing.
+    estimated_since: date | None = None
 
     @property
     def is_estimate(self) -> bool:
@@ -109,6 +111,11 @@ def _overtaken(readings: list[Reading]) -> list[Reading]:
     return found
 
 
+def _inside(reading: Reading, fault: Reading) -> bool:
+    same = (reading.meter, reading.register, reading.zone) == (fault.meter, fault.register, fault.zone)
+    return same and (fault.estimated_since or fault.day) < reading.day < fault.day
+
+
 class Registers:
     """All readings of one delivery point."""
 
@@ -117,6 +124,8 @@ class Registers:
         self.overtaken = _overtaken(self.readings) if any(each.method == "estimated" for each in self.readings) else []
         if self.overtaken:
             self.readings = [each for each in self.readings if each not in self.overtaken]
+        for fault in [each for each in self.readings if each.estimated_use is not None and each.estimated_since]:
+            self.readings = [each for each in self.readings if not _inside(each, fault)]
         first = self.readings[0].day if self.readings else None
         # A point's very first reading, taken on a contract's first day, is the state at the start of that day.
         self._opening_day = first if first in contract_starts else None

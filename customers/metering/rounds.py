@@ -9,7 +9,10 @@ from fractions import Fraction
 from itertools import pairwise
 from statistics import median_low
 
+from django.utils import timezone
+
 from common.numbers import trimmed, whole
+from common.periods import add_months
 from common.text import Text, text
 from customers import qualification
 from customers.metering import registers
@@ -80,6 +83,8 @@ class Dial:
 
     def doubt(self, value: Decimal) -> Text | None:
         use, limit = self.use(value), self.meter.point.connection_kw
+        if self.day > timezone.localdate():
+            return text("{day} is in the future. Is the date right?", day=self.day)
         if self.register == "max_demand":
             if limit is not None and use is not None and use > limit:
                 return text("That is {kw} kW, above the connection's {limit} kW.", kw=use, limit=limit)
@@ -127,11 +132,12 @@ def _in_place(meter: Meter, neighbours: list[Meter], history: dict[int, list[Rea
 
 
 def of_meter(meter: Meter, day: date, history: Sequence[Reading] | None = None) -> list[Dial]:
-    """The registers of its last two reading days, or for a new meter those that the contract needs."""
+    """The registers of its last two reading days, and those that the contract needs."""
     if history is None:
         history = list(meter.readings.current().order_by("day"))
     recent = sorted({each.day for each in history if each.day <= day} or {each.day for each in history})[-2:]
-    names = {(each.register, each.zone) for each in history if each.day in recent} or set(needed(meter.point, day))
+    names = {(each.register, each.zone) for each in history if each.day in recent}
+    names |= {(register, zone) for register, zone in needed(meter.point, day) if zone or not _counts(names, register)}
     found = {name: Dial(meter, *name, day) for name in sorted(names, key=lambda n: (list(REGISTERS).index(n[0]), n[1]))}
     for reading in history:
         if dial := found.get((reading.register, reading.zone)):
@@ -140,6 +146,10 @@ def of_meter(meter: Meter, day: date, history: Sequence[Reading] | None = None) 
             elif reading.day == day:
                 dial.stored = reading
     return list(found.values())
+
+
+def _counts(names: set[tuple[str, str]], register: str) -> bool:
+    return any(name == register for name, _zone in names)
 
 
 def terms_at(point: DeliveryPoint, day: date) -> tuple[Terms, spec.Tariff] | None:
@@ -153,8 +163,9 @@ def terms_at(point: DeliveryPoint, day: date) -> tuple[Terms, spec.Tariff] | Non
 
 
 def needed(point: DeliveryPoint, day: date) -> Iterator[tuple[str, str]]:
+    """What billing needs to have read. Where a profile comes in, that is only the energy."""
     found = terms_at(point, day)
-    if found is None:
+    if found is None or point.profiles.current().filter(month__range=(add_months(day, -2), day)).exists():
         yield "active_import", registers.TOTAL
         return
     terms, tariff = found

@@ -49,7 +49,9 @@ def readings(points: Collection[int]) -> dict[int, list[registers.Reading]]:
     meters = {meter.pk: (meter.point_id, meter.plain()) for meter in Meter.objects.filter(point__in=points)}
     rows = Reading.objects.current().filter(meter__point__in=points).order_by("register", "zone")
     found = defaultdict(list)
-    columns: Any = rows.values_list("meter", "register", "zone", "day", "value", "method", "note", "estimated_use")
+    columns: Any = rows.values_list(
+        "meter", "register", "zone", "day", "value", "method", "note", "estimated_use", "estimated_since"
+    )
     for meter_id, *values in columns:
         if meter_id in meters:
             point, meter = meters[meter_id]

@@ -72,6 +72,7 @@ class TermsForm(Styled, forms.ModelForm):
         self.fields["reactive"].widget.choices = _default_first(self.fields["reactive"])
         self.fields["zone_clock"].widget.choices = _default_first(self.fields["zone_clock"])
         self.fields["voltage"].widget.choices = _default_first(self.fields["voltage"])
+        self.fields["tg_phi0"].label = "tg φ₀"
         self.initial["monthly_kw"] = "; ".join(map(number, self.instance.powers))
         if not others:
             del self.fields["reason"]

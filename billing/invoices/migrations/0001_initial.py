@@ -188,7 +188,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='draft',
-            constraint=models.UniqueConstraint(fields=('run', 'contract'), name='one_draft_in_a_run'),
+            constraint=models.UniqueConstraint(condition=models.Q(('state', 'issued'), _negated=True), fields=('run', 'contract'), name='one_draft_in_a_run'),
         ),
         migrations.AddConstraint(
             model_name='document',

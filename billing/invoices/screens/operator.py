@@ -1,5 +1,6 @@
 """The operator's own details and its series of numbers."""
 
+from functools import cached_property
 from typing import Any
 
 from django.urls import reverse
@@ -11,14 +12,21 @@ from billing.invoices.models import Draft, Operator
 from billing.invoices.screens.forms import OperatorForm
 from common.display import say
 from common.text import text
-from common.views import FormPage
+from common.views import EditPage
 
 
-class OperatorPage(FormPage):
+class OperatorPage(EditPage):
     title = _("Operator")
 
+    @cached_property
+    def record(self) -> Operator | None:
+        return Operator.objects.first()
+
+    def back(self) -> str:
+        return reverse("dashboard")
+
     def get_form(self, form_class: Any = None) -> OperatorForm:
-        operator, today = Operator.objects.first(), timezone.localdate()
+        operator, today = self.record, timezone.localdate()
         if operator:
             invoice, correction = (
                 numbering.upcoming(each, today) for each in (operator.number_pattern, operator.correction_pattern)
@@ -26,7 +34,7 @@ class OperatorPage(FormPage):
             self.intro = say(
                 text("The next numbers today: {invoice} and {correction}.", invoice=invoice, correction=correction)
             )
-        return OperatorForm(instance=operator, **self.get_form_kwargs())
+        return OperatorForm(**self.get_form_kwargs())
 
     def save(self, form: Any) -> str:
         operator = form.instance

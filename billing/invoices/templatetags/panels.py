@@ -23,14 +23,14 @@ _TERMS = {
 _ESTIMATED = {
     **dict.fromkeys(("reading_missing", "zone_reading_missing", "max_demand_missing"), "missing"),
     **dict.fromkeys(("profile_gap", "profile_missing", "capacity_data_missing"), "missing"),
-    **dict.fromkeys(("reading_drop", "zero_use", "unusual_use"), "faulty"),
+    **dict.fromkeys(("reading_drop", "zero_use", "unusual_use", "estimate_contradicted"), "faulty"),
     "zones_differ": "zones",
 }
 
 
 @register.inclusion_tag("invoices/panel.html", takes_context=True)
 def invoices_panel(context: template.RequestContext, **whose: int) -> dict[str, Any]:
-    documents = list(DocumentFilter(whose, Document.objects.all()).qs[:_LATEST])
+    documents = DocumentFilter(whose, Document.objects.all()).qs[:_LATEST]
     table = DocumentTable(documents, orderable=False, exclude=["customer"], empty_text=_("No invoices yet."))
     return {"request": context.request, "table": table, "query": urlencode(whose)}
 

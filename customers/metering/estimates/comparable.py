@@ -33,7 +33,7 @@ class Evidence:
                 if (use := _read(self.reserve, register, zones, days)) is not None:
                     return Compared(use, text("Taken from the reserve meter."))
                 continue
-            for other in _periods(basis, days):
+            for other in _periods(basis, days, request.days):
                 if (use := self._use(register, zones, other)) is not None:
                     factor = Fraction(days.days, other.days) * Fraction(request.pct) / 100
                     return Compared(
@@ -47,16 +47,17 @@ class Evidence:
         return _read(self.main, register, zones, days)
 
 
-def _periods(basis: str, days: Period) -> list[Period]:
-    """As many months as the days to estimate, or failing that one month, or a week."""
+def _periods(basis: str, days: Period, trouble: Period) -> list[Period]:
+    """Outside the days of the trouble: as many months as are estimated, else a week, else one month further off."""
+    start, stop = min(days.start, trouble.start), max(days.stop, trouble.stop)
     if basis == "last_year":
-        return [Period(add_months(days.start, -12), add_months(days.stop, -12))]
-    lengths = dict.fromkeys([max(round(days.months()), 1), 1])
+        earlier = Period(add_months(days.start, -12), add_months(days.stop, -12))
+        return [earlier] if earlier.stop <= start else []
+    months, week = max(round(days.months()), 1), timedelta(days=7)
     if basis == "previous":
-        starts = [*(add_months(days.start, -months) for months in lengths), days.start - timedelta(days=7)]
-        return [Period(start, days.start) for start in starts]
-    stops = [*(add_months(days.stop, months) for months in lengths), days.stop + timedelta(days=7)]
-    return [Period(days.stop, stop) for stop in stops]
+        further = (Period(add_months(start, -n - 1), add_months(start, -n)) for n in range(12))
+        return [Period(add_months(start, -months), start), next(further), Period(start - week, start), *further]
+    return [Period(stop, add_months(stop, months)), Period(stop, add_months(stop, 1)), Period(stop, stop + week)]
 
 
 def _read(registers: Registers, register: str, zones: Sequence[str], days: Period) -> dict[str, Fraction] | None:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from common.calendar import day_type, first_hour, hours, official_time
 from common.numbers import rounded, whole
@@ -16,7 +17,7 @@ from customers.metering.channels import CHANNELS
 from customers.metering.estimates.request import Request
 from customers.metering.series import MISSING, SAME_HOUR, Profile, Slots
 
-WEEKS_SEARCHED = 9
+WEEKS_SEARCHED = 26
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Proposal:
     slots: Slots | None
     gaps: int
     how: Text
+    # For a faulty meter: what it recorded for these days goes to the history.
+    replaces_real: bool = False
 
     @property
     def key(self) -> str:
@@ -43,15 +46,19 @@ def propose(profile: Profile, request: Request) -> Iterator[Proposal]:
     for channel in CHANNELS:
         if profile.touches(channel, recent):
             for part in request.days.by_month():
-                if gaps := int((profile.slots(channel, part) == MISSING).sum()):
+                if gaps := int(_wanted(profile, channel, part, request).sum()):
                     yield _month(profile, channel, part, gaps, request)
+
+
+def _wanted(profile: Profile, channel: str, days: Period, request: Request) -> NDArray[np.bool_]:
+    return (profile.slots(channel, days) == MISSING) | (request.trouble == "faulty")
 
 
 def _month(profile: Profile, channel: str, part: Period, gaps: int, request: Request) -> Proposal:
     month = Period.month_of(part.start)
     slots, models = series.blank(month), []
     for day in part:
-        missing = profile.slots(channel, _one(day)) == MISSING
+        missing = _wanted(profile, channel, _one(day), request)
         if not missing.any():
             continue
         model = next((each for each in _like(day, request) if profile.covers(channel, _one(each))), None)
@@ -66,7 +73,7 @@ def _month(profile: Profile, channel: str, part: Period, gaps: int, request: Req
         how = text("The same hours of {day}.", day=models[0])
     if request.pct != 100:
         how = joined([how, text("Taken at {pct}%.", pct=request.pct)], " ")
-    return Proposal(channel, month.start, slots, gaps, how)
+    return Proposal(channel, month.start, slots, gaps, how, replaces_real=request.trouble == "faulty")
 
 
 def _one(day: date) -> Period:
@@ -81,6 +88,8 @@ def _like(day: date, request: Request) -> Iterator[date]:
     for basis in [request.basis] if request.basis else weeks:
         for shift in weeks.get(basis, ()):
             other = anchor + timedelta(weeks=shift)
+            if request.trouble == "faulty" and other in request.days:
+                continue
             if day_type(other) == kind or {day_type(other), kind} == {"sunday", "holiday"}:
                 yield other
 

@@ -17,7 +17,7 @@ from customers.metering import editing, rounds, series, stored
 from customers.metering.estimates import profiles, readings
 from customers.metering.estimates.comparable import Evidence
 from customers.metering.estimates.request import Request
-from customers.metering.models import ProfileEstimate, Reading
+from customers.metering.models import ProfileEstimate, ProfileMonth, Reading
 from customers.metering.registers import Registers
 from customers.models import DeliveryPoint
 
@@ -47,30 +47,19 @@ def propose(point: DeliveryPoint, request: Request) -> Proposals:
             proposed += readings.propose(
                 [dial for dial in dials if (dial.meter, dial.day) == (meter, day)], evidence, request
             )
-    return Proposals(proposed, list(profiles.propose(profile, request)) if request.trouble == "missing" else [])
+    return Proposals(proposed, list(profiles.propose(profile, request)) if request.trouble != "zones" else [])
 
 
 def _dials(point: DeliveryPoint, request: Request) -> list[rounds.Dial]:
-    """For missing data, at the last day. For a fault, at each reading within the days."""
+    """For missing data, at the last day. For a fault, at each reading that closes some of the days."""
     last = request.days.last
     real = Reading.objects.current().filter(meter__point=point, meter__reserve=False).exclude(method="estimated")
     if request.trouble != "missing":
-        read_on = sorted(set(real.filter(day__range=(request.days.start, last)).values_list("day", flat=True)))
-        return [
-            dial
-            for day in read_on
-            for dial in rounds.dials([point], day)
-            if dial.previous or dial.register == "max_demand"
-        ]
+        days = real.filter(day__gte=request.days.start).order_by("day").values_list("day", flat=True).distinct()
+        read_on = [*days.filter(day__lt=last), *days.filter(day__gte=last)[:1]]
+        dials = [dial for day in read_on for dial in rounds.dials([point], day)]
+        return [dial for dial in dials if dial.previous or dial.register == "max_demand"]
     dials = rounds.dials([point], last)
-    if (
-        dials
-        and ("max_demand", "") in rounds.needed(point, last)
-        and all(each.register != "max_demand" for each in dials)
-    ):
-        maxima = Reading.objects.current().filter(meter=dials[0].meter, register="max_demand", day__lt=last)
-        if not point.profiles.current().filter(month=last.replace(day=1)).exists():
-            dials.append(rounds.Dial(dials[0].meter, "max_demand", "", last, list(maxima.order_by("day"))))
     # Between two real readings, use is spread by days and needs no estimate.
     read_later = set(real.filter(day__gt=last).exclude(register="max_demand").values_list("meter", "register", "zone"))
     return [dial for dial in dials if (dial.meter.pk, dial.register, dial.zone) not in read_later]
@@ -101,6 +90,9 @@ def accept(
 def _store(point: DeliveryPoint, proposal: profiles.Proposal, user: str) -> None:
     assert proposal.slots is not None
     key = {"point": point, "channel": proposal.channel, "month": proposal.month}
+    real = ProfileMonth.objects.current().filter(**key).first()
+    if real and proposal.replaces_real:
+        editing.save_profile(real, np.where(proposal.slots == series.MISSING, real.slots, series.MISSING), user)
     row = ProfileEstimate.objects.current().filter(**key).first() or ProfileEstimate(**key)
     earlier = series.unpack(row.packed, row.month) if row.pk else series.blank(Period.month_of(row.month))
     row.packed = series.pack(np.where(proposal.slots == series.MISSING, earlier, proposal.slots))

@@ -87,6 +87,7 @@ class Migration(migrations.Migration):
                 ('method', models.CharField(blank=True, choices=customers.metering.models._methods, max_length=10, verbose_name='method')),
                 ('note', models.CharField(blank=True, help_text='For an estimate, it is printed on the invoice.', max_length=200, verbose_name='note')),
                 ('estimated_use', common.fields.ExactField(blank=True, decimal_places=3, help_text='Only if the meter was faulty: the use since the previous reading, or the maximum, multiplied.', max_digits=12, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0')), django.core.validators.MaxValueValidator(Decimal('999999999'))], verbose_name='use billed instead')),
+                ('estimated_since', models.DateField(editable=False, null=True)),
                 ('meter', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='readings', to='metering.meter', verbose_name='meter')),
                 ('source', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='uploads.upload')),
                 ('superseded_by', models.ForeignKey(editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='uploads.upload')),

@@ -7,6 +7,8 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
+from django.utils import timezone
+
 from common.periods import DAY
 from common.tables.sources import Sources
 from common.text import Text, text
@@ -25,6 +27,7 @@ class Stored(NamedTuple):
     pk: int
     value: Decimal
     method: str
+    estimated_use: Decimal | None
 
 
 # By meter id, register and zone, and then by day.
@@ -43,6 +46,7 @@ class Comparison:
         self.sources = sources
         self.preview = Preview(warnings=list(sources.warnings))
         self._use: dict[str, Decimal] = defaultdict(Decimal)
+        self._today = timezone.localdate()
         self._new_meters = 0
 
     def batch(self, rows: dict[str, list[Row]], *, lock: bool) -> Writes:
@@ -80,6 +84,9 @@ class Comparison:
         for (register, zone), series in self._series(rows).items():
             stored = history.get((meter.pk, register, zone), {})
             taken = {day: row for day, row in series.items() if self._takes(meter, row, stored.get(day))}
+            if taken and max(taken) > self._today:
+                note = text("{day} is in the future. Is the date right?", day=max(taken))
+                self.preview.warn(self.sources.at(taken[max(taken)].place, note))
             writes.readings += [(meter, row) for row in taken.values()]
             writes.superseded += [stored[day].pk for day in taken if day in stored]
             if register == "max_demand":
@@ -136,6 +143,13 @@ class Comparison:
             "{reading}: {old} is stored, and the file has {new}.", reading=which, old=old.value, new=row.value
         )
         self.preview.conflict(self.sources.at(row.place, conflict))
+        if old.estimated_use is not None:
+            note = text(
+                "{reading}: replacing it also drops the estimate of {use} for the faulty meter.",
+                reading=which,
+                use=old.estimated_use,
+            )
+            self.preview.warn(self.sources.at(row.place, note))
         return True
 
     def _follow(
@@ -149,11 +163,12 @@ class Comparison:
             # A reading bears on every day since the last real one, because estimates between them may give way.
             real = (day for day, old in stored.items() if day < first and old.method != ESTIMATED)
             self.preview.touch(meter.point_id, max((day + DAY for day in real), default=first))
+        estimates = {day for day, each in (stored | taken).items() if each.method == ESTIMATED and day != days[0]}
         for before, after in pairwise(days):
             moved = registers.advance(plain, values[before], values[after])
             if moved is not None:
                 use += moved * plain.multiplier if after in series else 0
-            elif row := taken.get(after) or taken.get(before):
+            elif before not in estimates and (row := taken.get(after) or taken.get(before)):
                 drop = text(
                     "Meter {meter}, {register}: the reading falls from {before} on {first} to {after} on {last}. "
                     "The contract is not billed until this is mended.",
@@ -171,8 +186,8 @@ class Comparison:
 def _history(points: list[int]) -> History:
     history: History = defaultdict(dict)
     rows = Reading.objects.current().filter(meter__point__in=points).order_by()
-    for meter, register, zone, day, pk, value, method in rows.values_list(
-        "meter", "register", "zone", "day", "pk", "value", "method"
+    for meter, register, zone, day, pk, value, method, estimated_use in rows.values_list(
+        "meter", "register", "zone", "day", "pk", "value", "method", "estimated_use"
     ):
-        history[meter, register, zone][day] = Stored(pk, value, method)
+        history[meter, register, zone][day] = Stored(pk, value, method, estimated_use)
     return history

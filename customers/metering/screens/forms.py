@@ -79,7 +79,11 @@ class ExchangeForm(Styled, forms.ModelForm):
             before = f"{_('Previous')}: {say(dial.previous.value)} ({say(dial.previous.day)})" if dial.previous else ""
             known = dial.stored.value if dial.stored and dial.stored.method != "estimated" else None
             self.fields[f"last-{dial.key}"] = reading_field(
-                say(dial.name), help_text=before, initial=known, disabled=known is not None
+                say(dial.name),
+                help_text=before,
+                initial=known,
+                disabled=known is not None,
+                required=bool(dial.previous),
             )
             if dial.register != "max_demand":
                 self.fields[f"first-{dial.key}"] = reading_field(say(dial.name), initial=Decimal(0))
@@ -96,7 +100,7 @@ class ExchangeForm(Styled, forms.ModelForm):
     def clean(self) -> None:
         for dial in self.dials:
             name = f"last-{dial.key}"
-            if name in self.cleaned_data and (doubt := dial.doubt(self.cleaned_data[name])):
+            if self.cleaned_data.get(name) is not None and (doubt := dial.doubt(self.cleaned_data[name])):
                 self.fields["sure"].widget = forms.CheckboxInput()
                 if not self.cleaned_data["sure"] and not self.fields[name].disabled:
                     self.add_error(name, say(doubt))
@@ -105,7 +109,9 @@ class ExchangeForm(Styled, forms.ModelForm):
         return [
             dial.reading(self.cleaned_data[name], self.cleaned_data["method"])
             for dial in self.dials
-            if (name := f"{prefix}-{dial.key}") in self.fields and not self.fields[name].disabled
+            if (name := f"{prefix}-{dial.key}") in self.fields
+            and not self.fields[name].disabled
+            and self.cleaned_data[name] is not None
         ]
 
 

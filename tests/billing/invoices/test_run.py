@@ -191,3 +191,32 @@ def test_rating_a_batch_takes_as_many_queries_as_rating_one():
     for number in range(2, 12):
         metered(number)
     assert queries() == one
+
+
+def test_a_contract_extended_after_its_last_invoice_is_billed_on_from_there():
+    made = metered(overrun=False, fields={"end": date(2026, 5, 15)})
+    bill("2026-05")
+    Contract.objects.update(end=None)
+    bill("2026-05")
+    lines = [line["charge"] for part in made.parts.all() for line in part.sheet["lines"]]
+    assert [str(part.first) for part in made.parts.all()] == ["2026-05-01", "2026-05-16"]
+    assert lines.count("subscription") == 1
+
+
+def test_an_issue_date_with_a_mistyped_year_is_refused():
+    metered()
+    with pytest.raises(CommandError, match="too far in the future"):
+        command("bill", "2026-05", "--issue", "--issue-date", "2162-06-05")
+
+
+def test_a_closing_reading_far_beyond_the_period_warns():
+    read(contract(overrun=False), {"2026-04-30": 0, "2027-05-31": 310})
+    assert draft("2026-05").drafts.get().checks.filter(code="reading_distant").exists()
+
+
+def test_a_narrower_number_carries_the_series_on():
+    read(metered(overrun=False), {"2026-06-30": 2000})
+    bill("2026-05")
+    Operator.objects.update(number_pattern="FV/{YYYY}/{NNN}")
+    bill("2026-06")
+    assert numbers() == ["FV/2026/000001", "FV/2026/002"]

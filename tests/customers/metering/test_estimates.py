@@ -13,7 +13,7 @@ from customers.metering.estimates import proposing
 from customers.metering.estimates.request import Request
 from customers.metering.models import Meter, ProfileMonth, Reading
 from customers.models import DeliveryPoint
-from tests.helpers import bill, contract, draft, read
+from tests.helpers import bill, command, contract, draft, read
 
 pytestmark = pytest.mark.usefixtures("installed")
 MAY = Period.month_of(date(2026, 5, 1))
@@ -178,3 +178,56 @@ def test_the_clerks_own_figure_needs_a_note_which_goes_on_the_invoice(clerk):
     assert "Say how" in clerk.post(url, typed).text and Reading.objects.count() == 1
     clerk.post(url, typed | {"note": "Wg protokołu {7}"})
     assert sheet()["kwh"] == 450 and "Wg protokołu {7}" in notes()
+
+
+def test_a_fault_of_several_months_is_compared_with_the_sound_month_before_it():
+    made, summer = contract(overrun=False), Period.through(date(2026, 6, 1), date(2026, 8, 31))
+    read(made, {"2026-04-30": 0, "2026-05-31": 310, "2026-06-30": 320, "2026-07-31": 330, "2026-08-31": 340})
+    assert uses(made, summer, trouble="faulty") == [300, 310, 310]
+
+
+def test_a_fault_between_two_readings_is_estimated_at_the_one_that_closes_it():
+    made = contract(overrun=False)
+    read(made, {"2026-04-30": 0, "2026-05-31": 310, "2026-06-30": 320})
+    assert uses(made, Period.through(date(2026, 6, 5), date(2026, 6, 15)), trouble="faulty") == [300]
+
+
+def test_a_second_missing_month_looks_back_past_the_first():
+    made = contract(overrun=False)
+    read(made, {"2026-03-31": 0, "2026-04-30": 300})
+    accept(made)
+    assert uses(made, Period.month_of(date(2026, 6, 1))) == [300]
+
+
+def test_a_faulty_meters_reading_that_comes_in_later_is_not_added_to_the_estimate():
+    made = contract(overrun=False)
+    read(made, {"2026-03-31": 0, "2026-04-30": 300, "2026-05-31": 310})
+    accept(made, trouble="faulty")
+    read(made, {"2026-05-15": 305})
+    assert sheet()["kwh"] == 310
+
+
+def test_a_faulty_meters_profile_is_estimated_with_its_readings_or_else_parks():
+    made, june = contract(), Period.month_of(date(2026, 6, 1))
+    for month, each in ((MAY, series.SCALE), (june, 1)):
+        row = ProfileMonth(point=made.point, channel="active_import", month=month.start)
+        editing.save_profile(row, np.full(month.days * 96, each), "")
+    read(made, {"2026-04-30": 0, "2026-05-31": 31 * 96, "2026-06-30": 31 * 96})
+    bill("2026-05")
+    found = propose(made, june, trouble="faulty")
+    proposing.accept(made.point, [(each, each.use) for each in found.readings], [], own_note="", user="")
+    assert draft("2026-06").drafts.get().checks.get().code == "estimate_contradicted"
+    accept(made, june, trouble="faulty")
+    assert sheet("2026-06")["kwh"] == 30 * 96
+
+
+def test_an_imported_reading_that_overtakes_a_billed_estimate_is_noticed(tmp_path):
+    made = contract(overrun=False)
+    read(made, {"2026-03-31": 1000, "2026-04-30": 1600})
+    accept(made), bill("2026-05")
+    (path := tmp_path / "june.csv").write_text(
+        f"ppe,meter,date,register,value\n{made.point},M-U1,2026-06-30,active_import,2210"
+    )
+    command("import_readings", path)
+    revising.QUEUE.drain()
+    assert [each["kwh"] for each in Revision.objects.get().sheets.values()] == [310]

@@ -6,7 +6,7 @@ import pytest
 
 from customers.metering import charts, editing, rounds, series
 from customers.metering.models import Meter, ProfileMonth, Reading
-from customers.models import DeliveryPoint
+from customers.models import DeliveryPoint, Terms
 from tests.helpers import contract, draft, read
 
 pytestmark = pytest.mark.usefixtures("installed")
@@ -117,3 +117,23 @@ def test_editing_a_day_of_an_hourly_profile_fills_its_gap_as_a_new_version(clerk
         (743, 4),
         (Decimal("745.5"), 0),
     ]
+
+
+def test_a_page_opened_before_someone_elses_change_does_not_undo_it(clerk, meter):
+    url = f"/meters/{meter.pk}/edit/"
+    posted = {"serial": "M-U1", "multiplier": "1", "version": clerk.get(url).context["view"].version()}
+    clerk.post(url, posted | {"multiplier": "10"})
+    assert "in the meantime" in clerk.post(url, posted | {"digits": "6"}).text
+    assert Meter.objects.values_list("multiplier", "digits").get() == (10, None)
+
+
+def test_a_meter_is_exchanged_once(clerk, meter):
+    url = f"/meters/{meter.pk}/exchange/?day=2026-05-10"
+    posted = {"multiplier": "1", "method": "physical", f"first-{key(meter)}": "0", f"last-{key(meter)}": "1800"}
+    clerk.post(url, posted | {"serial": "A"})
+    assert "was removed on" in clerk.post(url, posted | {"serial": "B"}).text and Meter.objects.count() == 2
+
+
+def test_a_round_asks_for_what_new_terms_need(meter):
+    Terms.objects.update(overrun=True)
+    assert [dial.register for dial in rounds.of_meter(meter, MAY_31)] == ["active_import", "max_demand"]
