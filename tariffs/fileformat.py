@@ -65,10 +65,10 @@ def write(tariff: spec.Tariff) -> str:
 
 
 def explain(error: ValidationError) -> list[Text]:
-    return [consistency.at(_key(each["loc"]), cause(each)) for each in error.errors()]
+    return [consistency.at(key(each["loc"]), cause(each)) for each in error.errors()]
 
 
-def _key(path: tuple[int | str, ...]) -> str:
+def key(path: tuple[int | str, ...]) -> str:
     return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
 
 

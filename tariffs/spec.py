@@ -4,17 +4,20 @@ import re
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
+from pydantic import AfterValidator, Field, StrictBool, StrictInt
 
 from common.calendar import DayType
 from common.periods import YEARS, Period
 from common.text import Refusal, text
+from tariffs.feespec import Bonuses, Connections, Illegal, Services
+from tariffs.shapes import Code, Figure, Note, OneOrMany, Words
+from tariffs.shapes import Part as Part
+from tariffs.shapes import Voltage as Voltage
 
 ALL_DAY = "all_day"
 
-Voltage = Literal["nN", "SN", "WN"]
 Clock = Literal["local", "winter"]
 Per = Literal["kWh", "MWh", "month", "kW/month", "MW/month"]
 Metering = Literal["meter", "hours", "agreed"]
@@ -43,28 +46,15 @@ def _span(span: str) -> str:
     return span
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 def _plausible(day: date) -> date:
     if day.year not in YEARS:
         raise ValueError(Refusal(text("The year {year} cannot be right.", year=str(day.year))))
     return day
 
 
-OneOrMany = BeforeValidator(_listed)
-Code = Annotated[str, Field(pattern=r"^[^\s,;\x00]([^,;\x00]*[^\s,;\x00])?$", max_length=40)]
-Words = Annotated[str, Field(max_length=200, pattern=r"^[^\x00]*$")]
-Note = Annotated[str, Field(max_length=4000, pattern=r"^[^\x00]*$")]
 Day = Annotated[date, AfterValidator(_plausible)]
-Figure = Annotated[Decimal, Field(ge=0, lt=10**7, decimal_places=8)]
 Months = Annotated[tuple[Annotated[StrictInt, Field(ge=1, le=12)], ...], OneOrMany]
 Codes = Annotated[tuple[Code, ...], OneOrMany]
-
-
-class Part(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, defer_build=True)
 
 
 class Band(Part):
@@ -220,6 +210,10 @@ class Tariff(Part):
     groups: dict[Code, Group]
     schedules: dict[Code, Schedule] = {}
     areas: dict[Code, Area] = {}
+    bonuses: Bonuses = Field(default_factory=Bonuses)
+    services: Services = Field(default_factory=Services)
+    connections: Connections = Field(default_factory=Connections)
+    illegal: Illegal = Field(default_factory=Illegal)
 
     @cached_property
     def validity(self) -> Period:

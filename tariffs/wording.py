@@ -1,4 +1,4 @@
-"""A rate's charge and selectors in a clerk's words."""
+"""A tariff's charges, selectors and conditions in a clerk's words."""
 
 from common.text import Text, Value, joined, text
 from tariffs.spec import Band, Rate
@@ -19,6 +19,27 @@ UNITS = {
     "month": text("zł/month"),
     "kW/month": text("zł/kW/month"),
     "MW/month": text("zł/MW/month"),
+}
+EXEMPTIONS = {
+    "own_meter_faulty": text("the operator's meter proved faulty, without illegal consumption"),
+    "meter_faulty": text("the meter proved faulty, without illegal consumption"),
+    "fault_found": text("the test found a fault"),
+    "moved_outside": text("the meter was moved from a dwelling to a common place"),
+    "quality_failed": text("the measured quality was below the standard"),
+}
+LINE_KINDS = {
+    "overhead": text("overhead connection"),
+    "cable": text("cable connection"),
+    "existing": text("to the existing network"),
+}
+SUBJECTS = {
+    "source": text("generating source"),
+    "distributor": text("another distributor"),
+    "renewable": text("renewable source"),
+    "cogeneration": text("cogeneration unit"),
+    "micro": text("micro-installation"),
+    "charging": text("public charging station"),
+    "storage": text("energy storage facility"),
 }
 _ZONES = {
     "all_day": text("all day"),

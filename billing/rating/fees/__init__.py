@@ -1,0 +1,1 @@
+"""One-off fees: ordered services, connections and illegal consumption."""
