@@ -11,8 +11,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.delivery.models import Mail
-from billing.invoices import checks, progress
-from billing.invoices.models import Draft, Operator, Revision, Run
+from billing.invoices import checks, extras, progress
+from billing.invoices.models import Draft, Extra, Operator, Revision, Run
 from billing.invoices.screens.runs import month_form
 from common.text import Text, joined, text
 from customers.metering.models import Meter, ProfileMonth
@@ -61,6 +61,9 @@ def _billing() -> Iterator[Item]:
     for run in Run.objects.filter(pk__in=Draft.objects.filter(state=Draft.State.READY).values("run")):
         ready = run.drafts.filter(state=Draft.State.READY).count()
         yield Item(text("Drafts of {month} to issue", month=str(run)), run.get_absolute_url(), ready)
+    stranded = Extra.objects.filter(extras.STRANDED).count()
+    what = text("Bonuses and fees with no next invoice")
+    yield Item(what, f"{reverse('invoices:extra_list')}?show=stranded", stranded, urgent=True)
     stale = Revision.objects.filter(state__in=[Revision.State.READY, Revision.State.PARKED]).count()
     yield Item(text("Invoices that may need a correction"), reverse("invoices:revision_list"), stale, urgent=True)
     for state, what in (

@@ -15,6 +15,8 @@ _SECTIONS = [
             (_("Checks"), "invoices:check_list"),
             (_("Invoices"), "invoices:document_list"),
             (_("Corrections"), "invoices:revision_list"),
+            (_("Extra lines"), "invoices:extra_list"),
+            (_("Letters"), "invoices:letter_list"),
             (_("Mail"), "delivery:mail_list"),
         ],
     ),

@@ -19,7 +19,8 @@ def compose(mail: Mail, operator: Operator) -> EmailMessage:
     seller = document.parties["seller"]
     context = {
         "document": document,
-        "amount": abs(document.gross),
+        "title": naming.title(document),
+        "amount": abs(document.to_pay),
         "seller": seller,
         "account": grouped_account(seller["account"]),
     }

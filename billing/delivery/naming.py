@@ -2,6 +2,15 @@
 
 from billing.invoices.models import Document
 
+_NAMES: dict[str, str] = {
+    Document.Kind.INVOICE: "Faktura",
+    Document.Kind.CORRECTION: "Faktura korygująca",
+    Document.Kind.DEBIT_NOTE: "Nota obciążeniowa",
+    Document.Kind.CREDIT_NOTE: "Nota uznaniowa",
+    Document.Kind.LETTER: "Pismo",
+}
+
 
 def title(document: Document) -> str:
-    return f"Faktura korygująca {document.number}" if document.corrects_id else f"Faktura {document.number}"
+    is_advance = document.kind == Document.Kind.INVOICE and "advance" in document.content
+    return f"{'Faktura zaliczkowa' if is_advance else _NAMES[document.kind]} {document.number}"

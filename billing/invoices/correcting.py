@@ -2,21 +2,25 @@
 
 from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Count, Max, QuerySet, Sum
 
-from billing.invoices import documents, history, numbering, revising, sheets
-from billing.invoices.models import Document, Operator, Part, Revision
-from billing.rating import vat
+from billing.invoices import documents, drafting, history, revising, sheets
+from billing.invoices.models import Document, Draft, Extra, Operator, Part, Revision
 from common.text import Refusal, text
 from common.work import Queue
+from customers.models import Customer
 
 State = Revision.State
 # Printed on a Polish document.
 USUAL_REASON = "Zmiana danych przyjętych do rozliczenia"
+# A note is taken back by one of the other kind.
+_OPPOSITE: dict[str, str] = {
+    Document.Kind.DEBIT_NOTE: Document.Kind.CREDIT_NOTE,
+    Document.Kind.CREDIT_NOTE: Document.Kind.DEBIT_NOTE,
+}
 _IDENTITY = ("name", "street", "postal_code", "city")
 
 
@@ -48,7 +52,7 @@ def approve(
 @transaction.atomic
 def issue_batch(ids: Sequence[int]) -> None:
     """Rates each once more under the lock. One whose data has changed goes back for review."""
-    operator = _lock()
+    operator = documents.locked_operator()
     approved = Revision.objects.filter(pk__in=ids, state=State.APPROVED).select_for_update(of=["self"])
     revisions = list(approved.select_related("invoice"))
     results, issued = revising.rerate(each.invoice_id for each in revisions), []
@@ -58,7 +62,7 @@ def issue_batch(ids: Sequence[int]) -> None:
             if result.fingerprint != revision.fingerprint:
                 raise Refusal(text("Its data changed after it was reviewed, so it was not issued. Review it again."))
             assert revision.issue_date
-            correction = _correction(
+            correction = correction_of(
                 operator, revision.invoice, revision.issue_date, revision.reason, revision.decided_by
             )
             documents.write(operator, correction, result.changed, result.totals)
@@ -89,9 +93,9 @@ def buyer_changes(invoice: Document) -> list[tuple[dict[str, str], dict[str, str
 @transaction.atomic
 def correct_buyer(invoice: Document, issue_date: date, reason: str, user: str = "") -> Document:
     """Puts the buyer's present name and address on the invoice. Amounts stay."""
-    operator = _lock()
+    operator = documents.locked_operator()
     parts, changes = _not_cancelled(invoice), buyer_changes(invoice)
-    correction = _correction(operator, invoice, issue_date, reason, user)
+    correction = correction_of(operator, invoice, issue_date, reason, user)
     if not changes:
         raise Refusal(text("The customer's details are the same as on the invoice. Mend the customer first."))
     if correction.parties["buyer"]["nip"] != invoice.payer.nip:
@@ -99,13 +103,13 @@ def correct_buyer(invoice: Document, issue_date: date, reason: str, user: str = 
     before = {f"{role}_before": correction.parties[role] for role in ("buyer", "recipient")}
     correction.parties |= before | sheets.customers(invoice.customer, invoice.payer)
     unchanged = [part.sheet for part in parts]
-    return _issued(operator, correction, [], sheets.change(unchanged, unchanged))
+    return documents.issue(operator, correction, [], sheets.change(unchanged, unchanged))
 
 
 @transaction.atomic
 def cancel(invoice: Document, issue_date: date, reason: str, user: str = "") -> Document:
     """Corrects an invoice to zero. Its days stay closed, and only `reissue` can bill them again."""
-    operator = _lock()
+    operator = documents.locked_operator()
     standing = _not_cancelled(invoice)
     parts = [
         Part(
@@ -119,45 +123,65 @@ def cancel(invoice: Document, issue_date: date, reason: str, user: str = "") -> 
         for part in standing
     ]
     Revision.objects.filter(invoice=invoice).delete()
-    correction = _correction(operator, invoice, issue_date, reason, user)
-    return _issued(operator, correction, parts, sheets.change((part.sheet for part in standing), []))
+    # Its bonuses and fees are taken back with it, and wait for another invoice.
+    carried = Extra.objects.filter(
+        pk__in=[line["extra"] for part in standing for line in part.sheet["lines"] if "extra" in line]
+    )
+    drafting.refresh(Draft.objects.filter(contract__in=carried.values("contract")))
+    carried.update(document=None)
+    correction = correction_of(operator, invoice, issue_date, reason, user)
+    return documents.issue(operator, correction, parts, sheets.change((part.sheet for part in standing), []))
 
 
 @transaction.atomic
 def reissue(invoice: Document, issue_date: date, user: str = "") -> Document:
     """A new invoice for the days of one corrected to zero, with today's data and parties."""
-    operator = _lock()
+    operator = documents.locked_operator()
     result = revising.rerate([invoice.pk], also_cancelled=True)[invoice.pk]
     if not history.is_cancelled(result.standing) or history.replacement(invoice):
         raise Refusal(text("Only an invoice corrected to zero can be issued anew, and only once."))
     if result.obstacles:
         raise Refusal(*result.obstacles)
     _check_date(history.latest(invoice), issue_date)
+    parts, payer = _parts_anew(invoice, result)
+    fresh = Document(
+        kind=invoice.kind,
+        content=invoice.content,
+        run=invoice.run,
+        customer=invoice.customer,
+        payer=payer,
+        issue_date=issue_date,
+        first=invoice.first,
+        last=invoice.last,
+        parties={"seller": sheets.seller(operator), **sheets.customers(invoice.customer, payer)},
+        issued_by=user,
+    )
+    return documents.issue(operator, fresh, parts, sheets.totals(part.sheet for part in parts))
+
+
+def _parts_anew(invoice: Document, result: revising.Rerated) -> tuple[list[Part], Customer]:
+    """With the extras that wait, and whoever pays today. A one-off document gets the lines that it had."""
+    if invoice.run is None:
+        (zero,), (first,) = result.standing, invoice.parts.all()
+        lines = first.sheet["lines"]
+        marked = {line["extra"] for line in lines if "extra" in line}
+        if Extra.objects.filter(pk__in=marked, document=None).count() != len(marked):
+            raise Refusal(text("Its lines have since been settled on another document, or withdrawn."))
+        return [
+            Part(previous=zero, first=first.first, last=first.last, sheet=first.sheet, rate_rows=",")
+        ], invoice.payer
     parts = list(result.fresh.values())
-    contract = parts[0].contract
-    if any(part.contract.payer_id != contract.payer_id for part in parts):
+    payers = {part.contract.payer or invoice.customer for part in parts if part.contract}
+    if len(payers) > 1:
         raise Refusal(text("The contracts on this invoice now have different payers. Give them the same one."))
     if not any(part.sheet["lines"] for part in parts):
         raise Refusal(text("The contract ended before this period, so there is nothing to bill."))
     for part in parts:
+        waiting = Extra.objects.filter(contract=part.contract, document=None, outside_vat=False)
+        part.sheet = sheets.with_extras(part.sheet, waiting)
         part.sheet.pop("cancelled", None)
-    fresh = Document(
-        run=invoice.run,
-        customer=contract.customer,
-        payer=contract.payer or contract.customer,
-        issue_date=issue_date,
-        first=invoice.first,
-        last=invoice.last,
-        parties=sheets.parties(operator, contract),
-        issued_by=user,
-    )
-    return _issued(operator, fresh, parts, sheets.totals(part.sheet for part in parts))
-
-
-def _lock() -> Operator:
-    operator = numbering.lock()
-    assert operator, "an invoice has been issued, so there is an operator"
-    return operator
+    drafting.refresh(Draft.objects.filter(contract__in=[part.contract for part in parts]))
+    return parts, payers.pop()
 
 
 def _not_cancelled(invoice: Document) -> list[Part]:
@@ -177,7 +201,7 @@ def _check_date(earlier: Document | None, issue_date: date) -> None:
         raise Refusal(reason)
 
 
-def _correction(operator: Operator, invoice: Document, issue_date: date, reason: str, user: str) -> Document:
+def correction_of(operator: Operator, invoice: Document, issue_date: date, reason: str, user: str) -> Document:
     """To the buyer as invoiced, at their present email address."""
     latest = history.latest(invoice)
     _check_date(latest, issue_date)
@@ -187,7 +211,8 @@ def _correction(operator: Operator, invoice: Document, issue_date: date, reason:
         "recipient": latest.parties["recipient"],
     }
     return Document(
-        kind=Document.Kind.CORRECTION,
+        kind=_OPPOSITE.get(invoice.kind, Document.Kind.CORRECTION),
+        content=invoice.content,
         corrects=invoice,
         reason=reason,
         run_id=invoice.run_id,
@@ -199,12 +224,6 @@ def _correction(operator: Operator, invoice: Document, issue_date: date, reason:
         parties=parties,
         issued_by=user,
     )
-
-
-def _issued(operator: Operator, document: Document, parts: list[Part], totals: dict[Decimal, vat.Total]) -> Document:
-    documents.write(operator, document, parts, totals)
-    documents.announce([document])
-    return document
 
 
 QUEUE = Queue("billing.invoices.tasks.correct", lambda: Revision.objects.filter(state=State.APPROVED), issue_batch, 100)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.utils import timezone
 
 from billing.invoices import numbering, rater, sheets
-from billing.invoices.models import Document, Operator, Part
+from billing.invoices.models import Document, Extra, Operator, Part
 from billing.invoices.signals import documents_issued
 from billing.rating import vat
 from billing.rating.lines import Rating
@@ -17,6 +17,14 @@ from customers.models import Contract
 from tariffs.models import Rate
 
 FURTHEST_AHEAD = timedelta(days=62)
+# The field of the operator that holds each kind's pattern of numbers.
+PATTERNS: dict[str, str] = {
+    Document.Kind.INVOICE: "number_pattern",
+    Document.Kind.CORRECTION: "correction_pattern",
+    Document.Kind.DEBIT_NOTE: "note_pattern",
+    Document.Kind.CREDIT_NOTE: "note_pattern",
+    Document.Kind.LETTER: "letter_pattern",
+}
 
 
 def rate_rows(rating: Rating) -> str:
@@ -31,21 +39,37 @@ def check_not_far_ahead(issue_date: date, period_end: date = date.min) -> None:
 
 def write(operator: Operator, document: Document, parts: Sequence[Part], totals: dict[Decimal, vat.Total]) -> None:
     """Gives the document its number, due date and totals, and stores it with its parts."""
-    check_not_far_ahead(
-        document.issue_date,
-        max(Period.month_of(document.last).last, document.corrects.issue_date if document.corrects else date.min),
+    earliest = document.corrects.issue_date if document.corrects else date.min
+    check_not_far_ahead(document.issue_date, max(Period.month_of(document.last).last, earliest))
+    document.counter, document.sequence = numbering.take(
+        getattr(operator, PATTERNS[document.kind]), document.issue_date
     )
-    pattern = operator.correction_pattern if document.corrects_id else operator.number_pattern
-    document.counter, document.sequence = numbering.take(pattern, document.issue_date)
     document.number = numbering.spelt(document.counter.series, document.sequence)
     document.due_date = document.issue_date + timedelta(days=rater.payment_days(operator, document.payer))
     total = sum(totals.values(), vat.Total())
     document.vat_totals = sheets.vat_rows(totals)
     document.net, document.vat, document.gross = total.net, total.vat, total.gross
+    document.to_pay = total.gross + sum(Decimal(each["amount"]) for each in document.settlement)
     document.save()
     for part in parts:
         part.document = document
     Part.objects.bulk_create(parts)
+    settled = {line["extra"] for part in parts for line in part.sheet["lines"] if "extra" in line}
+    if settled := settled | {each["extra"] for each in document.settlement if "extra" in each}:
+        Extra.objects.filter(pk__in=settled, document=None).update(document=document)
+
+
+def issue(operator: Operator, document: Document, parts: Sequence[Part], totals: dict[Decimal, vat.Total]) -> Document:
+    write(operator, document, parts, totals)
+    announce([document])
+    return document
+
+
+def locked_operator() -> Operator:
+    operator = numbering.lock()
+    if operator is None:
+        raise Refusal(text("The operator's own details are not entered."))
+    return operator
 
 
 def announce(documents: list[Document]) -> None:

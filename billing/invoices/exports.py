@@ -6,10 +6,11 @@ from datetime import date
 from decimal import Decimal
 from typing import IO, Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from billing.invoices import sheets
 from billing.invoices.models import Document, Part
+from common.periods import Period
 
 _LINE = ("charge", "zone", "quantity", "unit", "unit_price", "net", "vat_rate")
 _HEAD = ("number", "kind", "corrects", "customer_id", "issue_date", "from", "to")
@@ -18,9 +19,13 @@ _NUMBERS = {"quantity", "unit_price", "net", "vat_rate", "document_net", "docume
 
 
 def issued(month: date | None = None) -> "QuerySet[Document]":
-    """In the order of issue. `month` is the month that was billed."""
-    documents = Document.objects.order_by("pk")
-    return documents.filter(run__month=month) if month else documents
+    """In the order of issue. `month` is the month that was billed, or for a one-off document that of its issue."""
+    documents = Document.objects.with_amounts().order_by("pk")
+    return (
+        documents.filter(Q(run__month=month) | Q(run=None, issue_date__range=(month, Period.month_of(month).last)))
+        if month
+        else documents
+    )
 
 
 def records(documents: "QuerySet[Document]") -> Iterator[dict[str, Any]]:
@@ -39,6 +44,7 @@ def records(documents: "QuerySet[Document]") -> Iterator[dict[str, Any]]:
             "net": f"{document.net:f}",
             "vat": f"{document.vat:f}",
             "gross": f"{document.gross:f}",
+            "to_pay": f"{document.to_pay:f}",
         }
 
 
@@ -50,7 +56,9 @@ def _lines(document: Document, part: Part) -> Iterator[dict[str, Any]]:
         gone, fresh = sheets.changed_lines(part.previous.sheet, part.sheet)
     negated = [line | {name: f"{0 - Decimal(line[name]):f}" for name in ("quantity", "net")} for line in gone]
     for line in (*negated, *fresh):
-        yield {"ppe": part.sheet["ppe"], **{name: line[name] for name in _LINE}}
+        yield {"ppe": part.sheet["ppe"], **{name: line[name] for name in _LINE}} | (
+            {"vat_rate": None} if document.is_note else {}
+        )
 
 
 def _rows(documents: "QuerySet[Document]") -> Iterator[list[str | Decimal]]:

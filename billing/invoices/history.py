@@ -14,7 +14,7 @@ def standing(invoices: Iterable[int], *, until: int | None = None) -> dict[int, 
     """By invoice id, the latest part of each of its contracts; `until` is the id of the last document to count."""
     ids = list(invoices)
     parts = Part.objects.filter(document__in=Document.objects.filter(Q(pk__in=ids) | Q(corrects__in=ids)))
-    latest: dict[int, dict[int, Part]] = {pk: {} for pk in ids}
+    latest: dict[int, dict[int | None, Part]] = {pk: {} for pk in ids}
     for part in parts.select_related("document", "contract__customer", "contract__payer", "contract__point"):
         if until is None or part.document_id <= until:
             latest[part.document.corrects_id or part.document_id][part.contract_id] = part

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Count, Q, Sum
 
 from billing.invoices import documents, drafting, numbering, sheets
-from billing.invoices.models import Document, Draft, Operator, Part, Run
+from billing.invoices.models import Document, Draft, Extra, Operator, Part, Run
 from billing.invoices.rater import Rated
 from common.findings import Finding
 from common.periods import Period
@@ -64,7 +64,11 @@ def issue_batch(ids: list[int]) -> None:
             changed[draft] = result
     reason = text("Its data changed after it was drafted, so it was not issued. Review it again.")
     drafting.record(changed, Finding("inputs_changed", reason))
-    issued = [_issue(operator, bundle) for bundle in bundles.values() if operator]
+    waiting = Extra.objects.filter(
+        contract__in=[draft.contract_id for draft in drafts], document=None, outside_vat=True
+    )
+    deductions = list(waiting)
+    issued = [_issue(operator, bundle, deductions) for bundle in bundles.values() if operator]
     documents.announce([document for document in issued if document])
     drafting.refresh(Draft.objects.filter(state=State.BEHIND, contract__in=[draft.contract_id for draft in drafts]))
 
@@ -76,7 +80,7 @@ def _bundle_key(draft: Draft, rated: Rated) -> object:
     return draft.run_id, contract.customer_id, contract.payer_id, draft.issue_date, rated.rating.vat_rounding
 
 
-def _issue(operator: Operator, bundle: list[tuple[Draft, Rated]]) -> Document | None:
+def _issue(operator: Operator, bundle: list[tuple[Draft, Rated]], deductions: list[Extra]) -> Document | None:
     lead, rated = bundle[0]
     assert lead.issue_date
     parts = [
@@ -97,6 +101,9 @@ def _issue(operator: Operator, bundle: list[tuple[Draft, Rated]]) -> Document | 
         first=min(part.first for part in parts),
         last=max(part.last for part in parts),
         parties=rated.parties,
+        settlement=sheets.settlement(
+            each for each in deductions if any(each.contract_id == part.contract_id for part in parts)
+        ),
         issued_by=lead.approved_by,
     )
     try:

@@ -40,6 +40,8 @@ class Operator(models.Model):
     correction_pattern = models.CharField(
         _("pattern of correction numbers"), max_length=40, default="KOR/{YYYY}/{NNNNNN}"
     )
+    note_pattern = models.CharField(_("pattern of debit and credit notes"), max_length=40, default="NK/{YYYY}/{NNNNNN}")
+    letter_pattern = models.CharField(_("pattern of letters"), max_length=40, default="P/{YYYY}/{NNNNNN}")
     made_up = models.BooleanField(default=False, editable=False)
 
     class Meta:
@@ -83,12 +85,23 @@ class Run(models.Model):
         return reverse("invoices:run", args=[self.pk])
 
 
+class Documents(models.QuerySet["Document"]):
+    def with_amounts(self) -> "Documents":
+        return self.exclude(kind=Document.Kind.LETTER)
+
+
+DocumentManager = models.Manager.from_queryset(Documents)
+
+
 class Document(models.Model):
-    """An issued invoice or correction: a snapshot that database triggers keep from changing."""
+    """An issued invoice, correction, note or letter: a snapshot that database triggers keep from changing."""
 
     class Kind(models.TextChoices):
         INVOICE = "invoice", _("invoice")
         CORRECTION = "correction", _("correction")
+        DEBIT_NOTE = "debit_note", _("debit note")
+        CREDIT_NOTE = "credit_note", _("credit note")
+        LETTER = "letter", _("letter")
 
     kind = models.CharField(_("kind"), max_length=12, choices=Kind.choices, default=Kind.INVOICE)
     # Always the invoice itself, also when an earlier correction is being corrected.
@@ -97,7 +110,8 @@ class Document(models.Model):
     number = models.CharField(_("number"), max_length=80, unique=True)
     counter = models.ForeignKey(Counter, models.PROTECT, related_name="documents")
     sequence = models.PositiveIntegerField()
-    run = models.ForeignKey(Run, models.PROTECT, related_name="documents")
+    # Empty for a document that is not for a billing period.
+    run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="documents")
     customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="documents")
     payer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("payer"), related_name="paid_documents")
     issue_date = models.DateField(_("issue date"), db_index=True)
@@ -112,8 +126,15 @@ class Document(models.Model):
     net = MoneyField(_("net"))
     vat = MoneyField("VAT")
     gross = MoneyField(_("gross"))
+    # What changes the amount due and not the sale: for each, `kind`, a dumped `label` and a signed `amount`.
+    settlement = models.JSONField(default=list)
+    to_pay = MoneyField(_("to pay"))
+    # The `subject` of a document outside a run, and a letter's text, as `letters` describes it.
+    content = models.JSONField(default=dict)
     issued_at = models.DateTimeField(default=timezone.now)
     issued_by = models.CharField(max_length=150, blank=True)
+
+    objects = DocumentManager()
 
     class Meta:
         verbose_name, verbose_name_plural = _("invoice"), _("invoices")
@@ -126,12 +147,22 @@ class Document(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("invoices:document", args=[self.pk])
 
+    @property
+    def is_note(self) -> bool:
+        """A note is outside VAT."""
+        return self.kind in (self.Kind.DEBIT_NOTE, self.Kind.CREDIT_NOTE)
+
+    @property
+    def is_letter(self) -> bool:
+        return self.kind == self.Kind.LETTER
+
 
 class Part(models.Model):
     """One contract's period on a document. Corrections form a chain, whose last part is what stands invoiced."""
 
     document = models.ForeignKey(Document, models.PROTECT, related_name="parts")
-    contract = models.ForeignKey(Contract, models.PROTECT, related_name="parts")
+    # Empty for the lines of a one-off document, which bill no days.
+    contract = models.ForeignKey(Contract, models.PROTECT, null=True, related_name="parts")
     previous = models.OneToOneField("self", models.PROTECT, null=True, related_name="next")
     first = models.DateField()
     last = models.DateField()
@@ -195,6 +226,31 @@ class Draft(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("invoices:draft", args=[self.pk])
+
+
+class Extra(models.Model):
+    """Lines that wait for a contract's next invoice: a bonus, a fee, or anything that a clerk adds."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, verbose_name=_("contract"), related_name="extras")
+    # Dumped lines, negative where they are in the customer's favour.
+    lines = models.JSONField()
+    net = MoneyField(_("net"))
+    # It then changes the amount due, and is no line of the invoice.
+    outside_vat = models.BooleanField(_("outside VAT"), default=False)
+    # The page of what it comes from. Such an extra is withdrawn only there.
+    origin = models.CharField(max_length=100, blank=True)
+    document = models.ForeignKey(
+        Document, models.PROTECT, verbose_name=_("settled on"), null=True, related_name="extras"
+    )
+    added_at = models.DateTimeField(_("added"), default=timezone.now)
+    added_by = models.CharField(max_length=150, blank=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = _("extra lines")
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.contract} {self.net}"
 
 
 class Waiver(models.Model):

@@ -1,13 +1,14 @@
 """Rates a batch of stored contracts for a month. Drafting, issuing and trials all come through here."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from billing.invoices import loading, periods, sheets
-from billing.invoices.models import Operator
+from billing.invoices.models import Extra, Operator
 from billing.rating import engine
 from billing.rating.inputs import Law, Supply
 from billing.rating.lines import Rating
@@ -40,8 +41,13 @@ def rate_month(contracts: Sequence[Contract], month: date) -> dict[int, Rated | 
     days = Period(min(month, *(each.first_unbilled for each in contracts)), Period.month_of(month).stop)
     supplies = loading.supplies(contracts, days)
     law, operator = loading.law_for(supplies.values()), Operator.objects.first()
+    extras = defaultdict(list)
+    for extra in Extra.objects.filter(contract__in=contracts, document=None, outside_vat=False):
+        extras[extra.contract_id].append(extra)
     return {
-        contract.pk: guarded(contract, _rate_one, law, operator, contract, supplies[contract.pk], month)
+        contract.pk: guarded(
+            contract, _rate_one, law, operator, contract, supplies[contract.pk], month, extras[contract.pk]
+        )
         for contract in contracts
     }
 
@@ -57,7 +63,9 @@ def guarded(contract: Contract, work: Callable[..., Any], *args: Any) -> Any:
         return Finding("internal_error", text("The program failed on this contract: {cause}", cause=repr(error)[:200]))
 
 
-def _rate_one(law: Law, operator: Operator | None, contract: Contract, supply: Supply, month: date) -> Rated | None:
+def _rate_one(
+    law: Law, operator: Operator | None, contract: Contract, supply: Supply, month: date, extras: list[Extra]
+) -> Rated | None:
     length = supply.terms_on(contract.first_unbilled).billing_months
     due = periods.due_month(contract, length)
     if due is None or due > month:
@@ -76,7 +84,9 @@ def _rate_one(law: Law, operator: Operator | None, contract: Contract, supply: S
     )
     rating = engine.rate(law, supply, periods.ending_in(contract, month, read))
     days = payment_days(operator, contract.payer or contract.customer)
-    return Rated(rating, sheets.sheet(contract, rating), sheets.parties(operator, contract), days)
+    return Rated(
+        rating, sheets.with_extras(sheets.sheet(contract, rating), extras), sheets.parties(operator, contract), days
+    )
 
 
 def payment_days(operator: Operator, payer: Customer) -> int:

@@ -18,6 +18,7 @@ from common.findings import Finding
 from common.periods import Period
 from common.text import Refusal, Text, text
 from common.work import Queue, batched
+from customers.models import Contract
 
 State = Revision.State
 
@@ -59,20 +60,20 @@ def _amounts(sheet: sheets.Sheet) -> dict[tuple[str, str], Decimal]:
 def rerate(invoices: Iterable[int], *, also_cancelled: bool = False) -> dict[int, Rerated]:
     results = {pk: Rerated(parts) for pk, parts in history.standing(invoices).items()}
     live = [
-        (result, part)
+        (result, part, part.contract)
         for result in results.values()
         for part in result.standing
-        if also_cancelled or not part.sheet.get("cancelled")
+        if part.contract and (also_cancelled or not part.sheet.get("cancelled"))
     ]
     if not live:
         return results
-    days = Period.through(min(part.first for _, part in live), max(part.last for _, part in live))
-    supplies = loading.supplies(list({part.contract for _, part in live}), days)
+    days = Period.through(min(part.first for _, part, _ in live), max(part.last for _, part, _ in live))
+    supplies = loading.supplies(list({contract for _, _, contract in live}), days)
     law = loading.law_for(supplies.values())
-    for result, part in live:
-        fresh = rater.guarded(part.contract, _rate_again, law, supplies[part.contract_id], part, result)
+    for result, part, contract in live:
+        fresh = rater.guarded(contract, _rate_again, law, supplies[contract.pk], contract, part, result)
         if isinstance(fresh, Finding):
-            where = part.contract.number
+            where = contract.number
             result.obstacles.append(
                 text("{contract} [{code}] {reason}", contract=where, code=fresh.code, reason=fresh.reason)
             )
@@ -81,15 +82,16 @@ def rerate(invoices: Iterable[int], *, also_cancelled: bool = False) -> dict[int
     return results
 
 
-def _rate_again(law: Law, supply: Supply, part: Part, result: Rerated) -> Part:
+def _rate_again(law: Law, supply: Supply, contract: Contract, part: Part, result: Rerated) -> Part:
     fresh = Part(contract=part.contract, previous=part, first=part.first, last=part.last, rate_rows=",")
     # The contract may since have been ended inside the period, or before it.
     period = Period.through(part.first, part.last) & supply.days
     if not period:
-        fresh.sheet = sheets.emptied(part.sheet)
+        fresh.sheet = sheets.keeping_extras(sheets.emptied(part.sheet), part.sheet)
         return fresh
     rating = engine.rate(law, supply, period)
-    fresh.sheet, fresh.rate_rows = sheets.sheet(part.contract, rating), documents.rate_rows(rating)
+    fresh.sheet = sheets.keeping_extras(sheets.sheet(contract, rating), part.sheet)
+    fresh.rate_rows = documents.rate_rows(rating)
     tariff = law.tariff_on(supply.terms_on(period.last).tariff, period.last)
     result.overcharges_only |= not tariff.rules.corrects_undercharges
     return fresh
@@ -97,7 +99,9 @@ def _rate_again(law: Law, supply: Supply, part: Part, result: Rerated) -> Part:
 
 def notice(parts: "QuerySet[Part]") -> None:
     """Puts the invoices of these parts in line to be rated again."""
-    invoices = parts.filter(next=None).annotate(invoice=Coalesce("document__corrects", "document"))
+    invoices = parts.filter(next=None, contract__isnull=False).annotate(
+        invoice=Coalesce("document__corrects", "document")
+    )
     ids, now = list(invoices.order_by("invoice").values_list("invoice", flat=True).distinct()), timezone.now()
     for batch in batched(ids, 2000):
         Revision.objects.bulk_create([Revision(invoice_id=pk) for pk in batch], ignore_conflicts=True)

@@ -6,10 +6,13 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, TypeAlias
 
-from billing.invoices.models import Operator
+from billing.invoices.models import Extra, Operator
 from billing.rating import vat
-from billing.rating.lines import Rating
+from billing.rating.lines import CHARGES, Rating
+from common.text import Text, joined
+from customers.metering.channels import zone_name
 from customers.models import Contract, Customer
+from tariffs.spec import ALL_DAY
 
 Sheet: TypeAlias = dict[str, Any]
 
@@ -29,6 +32,7 @@ def sheet(contract: Contract, rating: Rating) -> Sheet:
         "kwh": rating.kwh,
         "terms": [each.dump() for each in rating.terms],
         "lines": [line.dump() | {"vat_rate": f"{rating.vat_rate:f}"} for line in rating.lines],
+        "vat_rate": f"{rating.vat_rate:f}",
         "vat_rounding": rating.vat_rounding,
         "readings": list(rating.readings),
         "notes": [each.dump() for each in rating.notes],
@@ -75,6 +79,37 @@ def change(before: Iterable[Sheet], after: Iterable[Sheet]) -> dict[Decimal, vat
 def emptied(sheet: Sheet) -> Sheet:
     """The same period with nothing to pay."""
     return sheet | {"kwh": 0, "lines": [], "readings": [], "notes": [], "history": []}
+
+
+def with_extras(sheet: Sheet, extras: Iterable[Extra]) -> Sheet:
+    """Each line is marked with its extra's id, and takes the VAT rate of the sheet."""
+    rate = sheet["vat_rate"]
+    lines = [line | {"extra": extra.pk, "vat_rate": rate} for extra in extras for line in extra.lines]
+    return sheet | {"lines": sheet["lines"] + lines}
+
+
+def settlement(extras: Iterable[Extra]) -> list[dict[str, Any]]:
+    """Extras outside VAT, as a document's `settlement` lists them."""
+    return [
+        {"kind": "extra", "extra": extra.pk, "label": name_of(line).dump(), "amount": line["net"]}
+        for extra in extras
+        for line in extra.lines
+    ]
+
+
+def name_of(line: dict[str, Any]) -> Text:
+    zone = zone_name(line["zone"]) if line["zone"] not in (None, ALL_DAY) else None
+    detail = Text.load(line["detail"]) if line["detail"] else None
+    if line["charge"] == "other" and detail:
+        return detail
+    rest = [each for each in (zone, detail) if each]
+    return joined([CHARGES[line["charge"]], joined(rest)], " – ") if rest else CHARGES[line["charge"]]
+
+
+def keeping_extras(sheet: Sheet, earlier: Sheet) -> Sheet:
+    """A period that is rated again keeps the extras that it carried, so that none is repeated or lost."""
+    kept = [line | {"vat_rate": sheet["vat_rate"]} for line in earlier["lines"] if "extra" in line]
+    return sheet | {"lines": sheet["lines"] + kept}
 
 
 def changed_lines(before: Sheet, after: Sheet) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:

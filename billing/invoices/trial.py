@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from billing.invoices import loading, rater, sheets
+from billing.invoices import loading, rater
 from billing.invoices.models import Part, Run
 from billing.rating import engine
 from billing.rating.inputs import Law, Supply
@@ -49,14 +49,16 @@ class Trial:
 
 def of(tariff: models.Tariff) -> Trial | None:
     """On the contracts that the tariff would take over, or on all if it replaces none. National figures stay."""
-    parts = Part.objects.filter(next=None).select_related("document", "contract__customer", "contract__point")
+    parts = Part.objects.filter(next=None, contract__isnull=False).select_related(
+        "document", "contract__customer", "contract__point"
+    )
     if tariff.replaces:
         parts = parts.filter(contract__terms__tariff__in=_forebears(tariff), contract__terms__superseded_at=None)
     run = Run.objects.filter(pk__in=parts.values("document__run")).first()
     if run is None:
         return None
     chosen = Part.objects.filter(pk__in=parts.filter(document__run=run).values("pk"))
-    listed = list(chosen.select_related("document", "contract__customer", "contract__point")[: MOST + 1])
+    listed: list[Any] = list(chosen.select_related("document", "contract__customer", "contract__point")[: MOST + 1])
     billed = [part for part in listed[:MOST] if part.sheet["lines"]]
     if not billed:
         return None
@@ -96,9 +98,12 @@ def _under(supply: Supply, code: str) -> Supply:
     return replace(supply, terms=tuple(replace(terms, tariff=code) for terms in supply.terms), **others)  # type: ignore[arg-type]
 
 
-def _compare(law: Law, supply: Supply, part: Part) -> Compared:
+def _compare(law: Law, supply: Supply, part: Any) -> Compared:
     result = rater.guarded(part.contract, engine.rate, law, supply, Period.through(part.first, part.last) & supply.days)
-    group, invoiced = supply.terms_on(part.last).group, sheets.total([part.sheet]).net
+    group, invoiced = (
+        supply.terms_on(part.last).group,
+        sum((Decimal(line["net"]) for line in part.sheet["lines"] if "extra" not in line), Decimal(0)),
+    )
     if isinstance(result, Finding):
         return Compared(part, group, invoiced, None, result)
     return Compared(part, group, invoiced, sum((line.net for line in result.lines), Decimal(0)), None)

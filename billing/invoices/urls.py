@@ -1,6 +1,6 @@
 from django.urls import path
 
-from billing.invoices.screens import checks, corrections, documents, operator, runs
+from billing.invoices.screens import checks, corrections, documents, extras, operator, runs
 
 app_name = "invoices"
 urlpatterns = [
@@ -24,6 +24,11 @@ urlpatterns = [
     path("invoices/<int:pk>/correct-buyer/", corrections.CorrectBuyer.as_view(), name="correct_buyer"),
     path("invoices/<int:pk>/cancel/", corrections.Cancel.as_view(), name="cancel"),
     path("invoices/<int:pk>/reissue/", corrections.Reissue.as_view(), name="reissue"),
+    path("letters/", documents.LetterList.as_view(), name="letter_list"),
+    path("extras/", extras.ExtraList.as_view(), name="extra_list"),
+    path("extras/<int:pk>/withdraw/", extras.withdraw, name="extra_withdraw"),
+    path("extras/<int:pk>/settle/", extras.settle, name="extra_settle"),
+    path("contracts/<int:pk>/extras/new/", extras.ExtraNew.as_view(), name="extra_new"),
     path("corrections/", corrections.RevisionList.as_view(), name="revision_list"),
     path("corrections/progress/", corrections.revisions_progress, name="revisions_progress"),
     path("corrections/issue/", corrections.issue_all, name="issue_corrections"),

@@ -14,7 +14,7 @@ from common.text import Text, text
 def faults() -> Iterator[Text]:
     for counter in Counter.objects.order_by("series"):
         yield from _numbering(counter)
-    for document in Document.objects.order_by("pk").prefetch_related("parts").iterator(500):
+    for document in Document.objects.with_amounts().order_by("pk").prefetch_related("parts").iterator(500):
         try:
             yield from _amounts(document)
         except (ArithmeticError, LookupError, TypeError, ValueError) as error:

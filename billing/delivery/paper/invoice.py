@@ -9,34 +9,34 @@ from django.utils import translation
 from num2words import num2words
 
 from billing.delivery import bank, naming
-from billing.delivery.paper import pictures, press
+from billing.delivery.paper import letter, pictures, press
 from billing.invoices.models import Document, Part
 from billing.invoices.sheets import Sheet
 from common.display import say
 
 
 def pdf(document: Document) -> bytes:
-    return press.to_pdf(html(document))
+    return press.to_pdf(letter.html(document) if document.is_letter else html(document))
 
 
 def html(document: Document) -> str:
     seller = document.parties["seller"]
-    transfer = bank.transfer_code(seller, document.gross, document.number)
+    transfer = bank.transfer_code(seller, document.to_pay, document.number)
     with translation.override("pl"):
         points = [_point(part, document) for part in document.parts.all()]
         context = {
             **document.parties,
             "document": document,
             "title": naming.title(document),
-            "amount": abs(document.gross),
+            "amount": abs(document.to_pay),
             "points": points,
             "explained": [point for point in points if point["lines"]],
             "several": len(points) > 1,
             "sale": any(line["charge"] == "energy" for point in points for line in point["lines"]),
-            "statutory": [point["ppe"] for point in points if point["statutory_breaks"]],
-            "contractual": [point["ppe"] for point in points if not point["statutory_breaks"]],
+            "statutory": [point["ppe"] for point in points if point["statutory_breaks"] is True],
+            "contractual": [point["ppe"] for point in points if point["statutory_breaks"] is False],
             "account": bank.grouped_account(seller["account"]),
-            "in_words": in_words(abs(document.gross)),
+            "in_words": in_words(abs(document.to_pay)),
             "qr": pictures.qr_code(transfer) if transfer else None,
         }
         return render_to_string("delivery/invoice.html", context)

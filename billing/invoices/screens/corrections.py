@@ -68,7 +68,7 @@ class _InvoicePage(FormPage):
 
     @cached_property
     def invoice(self) -> Document:
-        return get_object_or_404(Document, pk=self.kwargs["pk"], corrects=None)
+        return get_object_or_404(Document.objects.with_amounts(), pk=self.kwargs["pk"], corrects=None)
 
     def back(self) -> str:
         return self.invoice.get_absolute_url()

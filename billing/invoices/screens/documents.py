@@ -15,11 +15,19 @@ class DocumentList(ListPage):
     title, template_name = _("Invoices"), "invoices/document_list.html"
     empty_text = _("No invoices yet. They come from a billing run.")
     table_class, filterset_class = tables.DocumentTable, tables.DocumentFilter
-    queryset = Document.objects.select_related("customer").defer("parties", "vat_totals")
+    queryset = Document.objects.with_amounts().select_related("customer").defer("parties", "vat_totals")
+
+
+class LetterList(ListPage):
+    title, empty_text = _("Letters"), _("No letters yet.")
+    table_class, filterset_class = tables.LetterTable, tables.LetterFilter
+    queryset = Document.objects.filter(kind=Document.Kind.LETTER).select_related("customer")
 
 
 def document(request: HttpRequest, pk: int) -> HttpResponse:
     record = get_object_or_404(Document.objects.select_related("corrects", "customer", "payer", "run"), pk=pk)
+    if record.is_letter:
+        return render(request, "invoices/letter.html", {"document": record})
     invoice = record.corrects or record
     parts = list(record.parts.select_related("contract__point", "previous__document__corrects"))
     context = {

@@ -4,8 +4,9 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoices import numbering
+from billing.invoices import documents, numbering
 from billing.invoices.models import Operator
+from common.fields import NumberInput
 from common.forms import MonthField, Styled, checked
 from customers import identifiers
 from customers.screens.forms import PartyFields
@@ -55,7 +56,18 @@ class OperatorForm(Styled, PartyFields, forms.ModelForm):
     sections = (
         ("", ("name", "nip", "email", "phone", "street", "postal_code", "city", "footer")),
         (_("Payments"), ("account", "bank", "payment_days")),
-        (_("Numbering"), ("number_pattern", "next_invoice", "series_day", "correction_pattern", "next_correction")),
+        (
+            _("Numbering"),
+            (
+                "number_pattern",
+                "next_invoice",
+                "series_day",
+                "correction_pattern",
+                "next_correction",
+                "note_pattern",
+                "letter_pattern",
+            ),
+        ),
     )
     wide = ("name", "footer", "account")
 
@@ -71,17 +83,27 @@ class OperatorForm(Styled, PartyFields, forms.ModelForm):
         model = Operator
         fields = (
             "name", "nip", "email", "phone", "street", "postal_code", "city", "footer", "account", "bank",
-            "payment_days", "number_pattern", "correction_pattern",
+            "payment_days", "number_pattern", "correction_pattern", "note_pattern", "letter_pattern",
         )  # fmt: skip
 
     def clean_account(self) -> str:
         return checked(identifiers.account, self.cleaned_data["account"])
 
-    def clean_number_pattern(self) -> str:
-        return checked(numbering.check_pattern, self.cleaned_data["number_pattern"])
+    def clean(self) -> None:
+        taken = set()
+        for name in dict.fromkeys(documents.PATTERNS.values()):
+            try:
+                pattern = checked(numbering.check_pattern, self.cleaned_data.get(name, ""))
+                if pattern and numbering.spelt(pattern, 10**9) in taken:
+                    raise forms.ValidationError(_("Each kind of document needs a series of its own."))
+                taken.add(numbering.spelt(pattern, 10**9))
+            except forms.ValidationError as error:
+                self.add_error(name, error)
 
-    def clean_correction_pattern(self) -> str:
-        pattern = checked(numbering.check_pattern, self.cleaned_data["correction_pattern"])
-        if pattern == self.cleaned_data.get("number_pattern"):
-            raise forms.ValidationError(_("Corrections need a series of their own."))
-        return pattern
+
+class ExtraForm(Styled, forms.Form):
+    wide = ("name",)
+
+    name = forms.CharField(label=_("Name on the invoice"), max_length=200)
+    net = NumberInput(label=_("Net, zł"), max_digits=11, decimal_places=2, help_text=_("Negative to subtract."))
+    outside_vat = forms.BooleanField(label=_("Outside VAT"), required=False)

@@ -8,7 +8,8 @@ from django import forms
 from django.db.models import Case, Q, QuerySet, When
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoices.models import Check, Document, Draft, Part, Revision, Run
+from billing.invoices import extras
+from billing.invoices.models import Check, Document, Draft, Extra, Part, Revision, Run
 from common.listing import DayColumn, MoneyColumn, NumberColumn, SearchFilter, Table
 
 State = Draft.State
@@ -98,7 +99,9 @@ class DocumentFilter(SearchFilter):
     search_fields = ("number", "customer__search", "payer__search")
 
     run = django_filters.ModelChoiceFilter(label=_("Billing run"), queryset=Run.objects.all())
-    kind = django_filters.ChoiceFilter(label=_("Kind"), choices=Document.Kind.choices)
+    kind = django_filters.ChoiceFilter(
+        label=_("Kind"), choices=[each for each in Document.Kind.choices if each[0] != Document.Kind.LETTER]
+    )
     customer = django_filters.NumberFilter(method="of_customer", widget=forms.HiddenInput, max_value=2**62)
     contract = django_filters.NumberFilter(method="of_contract", widget=forms.HiddenInput, max_value=2**62)
     rate = django_filters.CharFilter(method="with_rates", widget=forms.HiddenInput)
@@ -113,6 +116,46 @@ class DocumentFilter(SearchFilter):
     def with_rates(self, rows: "QuerySet[Document]", _name: str, value: str) -> "QuerySet[Document]":
         used = reduce(or_, (Q(rate_rows__contains=f",{row},") for row in value.split(",")[:500]))
         return rows.filter(pk__in=Part.objects.filter(used).values("document"))
+
+
+class LetterTable(Table):
+    number = tables.Column(linkify=True, order_by="pk", attrs={"td": {"class": "text-nowrap"}})
+    customer = tables.Column(linkify=True, order_by="customer__name")
+    issue_date = DayColumn()
+    subject = tables.Column(_("Subject"), accessor="content__subject", orderable=False)
+
+    class Meta(Table.Meta):
+        model = Document
+        fields = ("number", "customer", "issue_date", "subject")
+
+
+class LetterFilter(SearchFilter):
+    search_fields = ("number", "customer__search")
+
+
+class ExtraTable(Table):
+    contract = tables.Column(linkify=True, order_by="contract__number")
+    customer = tables.Column(_("Customer"), accessor="contract__customer__name")
+    lines = tables.TemplateColumn(template_name="invoices/extra_lines.html", verbose_name=_("Charge"), orderable=False)
+    net = MoneyColumn()
+    document = tables.TemplateColumn(template_name="invoices/extra_state.html")
+
+    class Meta(Table.Meta):
+        model = Extra
+        fields = ("contract", "customer", "lines", "net", "document")
+
+
+class ExtraFilter(SearchFilter):
+    search_fields = _CONTRACT
+
+    show = django_filters.ChoiceFilter(
+        label=_("State"),
+        method="showing",
+        choices=[("waiting", _("waiting")), ("stranded", _("no next invoice")), ("settled", _("settled"))],
+    )
+
+    def showing(self, rows: "QuerySet[Extra]", _name: str, value: str) -> "QuerySet[Extra]":
+        return rows.filter(extras.STRANDED if value == "stranded" else Q(document__isnull=value == "waiting"))
 
 
 class CheckTable(Table):

@@ -30,7 +30,7 @@ _ESTIMATED = {
 
 @register.inclusion_tag("invoices/panel.html", takes_context=True)
 def invoices_panel(context: template.RequestContext, **whose: int) -> dict[str, Any]:
-    documents = DocumentFilter(whose, Document.objects.all()).qs[:_LATEST]
+    documents = DocumentFilter(whose, Document.objects.with_amounts()).qs[:_LATEST]
     table = DocumentTable(documents, orderable=False, exclude=["customer"], empty_text=_("No invoices yet."))
     return {"request": context.request, "table": table, "query": urlencode(whose)}
 

@@ -5,24 +5,27 @@ from typing import Any
 
 from django import template
 
-from billing.rating.lines import CHARGES
+from billing.invoices import sheets
 from common.display import say
 from common.text import text
-from customers.metering.channels import METHODS, zone_name
+from customers.metering.channels import METHODS
 from customers.metering.registers import register_name
-from tariffs.spec import ALL_DAY
 
 register = template.Library()
 
-_UNITS = {"month": text("month(s)"), "kW×month": text("kW × month"), "MW×month": text("MW × month")}
+_UNITS = {
+    "item": text("item(s)"),
+    "day": text("day(s)"),
+    "month": text("month(s)"),
+    "kW×month": text("kW × month"),
+    "MW×month": text("MW × month"),
+}
 _METHODS = METHODS | {"profile": text("load profile"), "profile_estimated": text("load profile, partly estimated")}
 
 
 @register.filter
 def line_name(line: dict[str, Any]) -> str:
-    zone = zone_name(line["zone"]) if line["zone"] not in (None, ALL_DAY) else None
-    extras = ", ".join(say(each) for each in (zone, line["detail"]) if each)
-    return say(CHARGES[line["charge"]]) + (f" – {extras}" if extras else "")
+    return say(sheets.name_of(line))
 
 
 @register.filter
