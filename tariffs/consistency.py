@@ -10,6 +10,7 @@ from typing import get_args
 from common.calendar import DayType
 from common.periods import Period
 from common.text import Text, joined, text
+from tariffs import feefaults
 from tariffs.spec import Band, Rate, Schedule, Tariff
 
 _ON_ENERGY = ("kWh", "MWh")
@@ -41,6 +42,7 @@ def faults(tariff: Tariff) -> list[Text]:
             for key, fault in rate_faults(tariff, rate)
         ),
         *_overlaps(tariff),
+        *(at(key, fault) for key, fault in feefaults.faults(tariff)),
     ]
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from django.db import transaction
 
 from common.text import Refusal, text
-from tariffs import fileformat, models, spec, store
+from tariffs import fileformat, models, rows, spec, store
 
 
 @transaction.atomic
@@ -25,6 +25,11 @@ def copy(
         "replaces": old.id if replaces else None,
         "rates": [rate for rate in carried if rate],
     }
+    for key, (_, _, table, _) in rows.CHAPTERS.items():
+        for row in content[key][table]:
+            if row["printed"]:
+                row.update(printed="", note="")
+    content["illegal"]["note"] = ""
     return store.save(fileformat.validate(content), activate=False, user=user).tariff
 
 

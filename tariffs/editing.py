@@ -11,7 +11,7 @@ from django.db import transaction
 from common.text import Refusal, Text, Value, text
 from tariffs import consistency, models, spec, store
 
-_RATE_KEY = re.compile(r"rates\[(\d+)\]")
+_RATE_KEY = re.compile(r"(?<!\.)rates\[(\d+)\]")
 
 
 @dataclass(frozen=True)

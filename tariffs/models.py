@@ -1,8 +1,7 @@
 """Tariffs as the admin keeps them. Lists of codes are stored as typed: separated by commas."""
 
 import uuid
-from decimal import Decimal
-from typing import Any, get_args
+from typing import get_args
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -13,7 +12,9 @@ from common.fields import ExactField
 from common.periods import YEARS
 from common.text import text
 from common.versions import Versioned
+from tariffs import feemodels as feemodels
 from tariffs import national, spec
+from tariffs.fields import figure, words
 
 VOLTAGES = [("nN", _("nN (low)")), ("SN", _("SN (medium)")), ("WN", _("WN (high)"))]
 CLOCKS = [("winter", _("winter time all year")), ("local", _("official time"))]
@@ -37,16 +38,6 @@ PER = [
     ("MW/month", _("zł/MW/month")),
 ]
 _ALL = _("Separated by commas. Empty means all.")
-
-
-def figure(label: Any, default: int | None = None, **options: Any) -> ExactField:
-    if default is None:
-        return ExactField(label, max_digits=15, decimal_places=8, null=True, blank=True, **options)
-    return ExactField(label, max_digits=15, decimal_places=8, default=Decimal(default), **options)
-
-
-def words(label: Any, length: int = 200, **options: Any) -> models.CharField:
-    return models.CharField(label, max_length=length, blank=True, **options)
 
 
 class Tariff(models.Model):

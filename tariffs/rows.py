@@ -6,12 +6,19 @@ from typing import Any
 
 from django.db.models import Model
 
-from tariffs import fileformat, models, spec
+from tariffs import feemodels, feespec, fileformat, models, spec
 
 _NUMBER_LISTS = {"months", "billing_months"}
-_LISTS = {"groups", "area", "areas", "hours", "days", *_NUMBER_LISTS}
+_LISTS = {"groups", "area", "areas", "hours", "days", "voltages", "subjects", "advance_groups", *_NUMBER_LISTS}
 _BAND = ("below", "start", "end", "above")
 _K = {"nN": "k_nn", "SN": "k_sn", "WN": "k_wn"}
+# The key of each chapter on fees: its table, its shape, and the key and shape of its rows.
+CHAPTERS: dict[str, tuple[Any, type[spec.Part], str, type[spec.Part]]] = {
+    "bonuses": (feemodels.Bonuses, feespec.Bonuses, "standards", feespec.Standard),
+    "services": (feemodels.Services, feespec.Services, "items", feespec.Service),
+    "connections": (feemodels.Connections, feespec.Connections, "rates", feespec.ConnectionRate),
+    "illegal": (feemodels.Illegal, feespec.Illegal, "fees", feespec.IllegalFee),
+}
 
 
 def _read(row: Model, part: type[spec.Part], without: Iterable[str] = ()) -> dict[str, Any]:
@@ -78,8 +85,32 @@ def to_spec(tariff: models.Tariff) -> spec.Tariff:
                 }
                 for row in tariff.areas.all()
             },
+            **_read_chapters(tariff),
         }
     )
+
+
+def _read_chapters(tariff: models.Tariff) -> dict[str, Any]:
+    return {
+        key: _read(chapter, shape, [rows]) | {rows: [_read(row, row_shape) for row in getattr(chapter, rows).all()]}
+        for key, (model, shape, rows, row_shape) in CHAPTERS.items()
+        if (chapter := model.objects.filter(tariff=tariff).first())
+    }
+
+
+def add_chapters(tariff: models.Tariff) -> None:
+    """Gives a tariff that was started by hand its chapters on fees, with the regulation's methods."""
+    for model, *_ in CHAPTERS.values():
+        model.objects.get_or_create(tariff=tariff)
+
+
+def _write_chapters(tariff: models.Tariff, content: spec.Tariff) -> None:
+    for key, (model, _, rows, _) in CHAPTERS.items():
+        part = getattr(content, key)
+        chapter, _ = model.objects.update_or_create(tariff=tariff, defaults=_columns(part, model, [rows]))
+        table = getattr(chapter, rows)
+        table.all().delete()
+        table.bulk_create(table.model(chapter=chapter, **_columns(row, table.model)) for row in getattr(part, rows))
 
 
 HEADER = ("name", "valid_from", "valid_to", "approved_on", "decision", "note")
@@ -91,6 +122,7 @@ def write_parts(tariff: models.Tariff, content: spec.Tariff) -> None:
     models.Rules.objects.update_or_create(
         tariff=tariff, defaults=_columns(content.rules, models.Rules, ["reactive_k"]) | k
     )
+    _write_chapters(tariff, content)
     for related in (tariff.clauses, tariff.groups, tariff.schedules, tariff.areas):
         related.all().delete()
     models.Clause.objects.bulk_create(

@@ -1,5 +1,5 @@
 """Importing a module registers its pages."""
 
-from tariffs.admin import figures, parts, rates, schedules, tariffs
+from tariffs.admin import fees, figures, parts, rates, schedules, tariffs
 
-__all__ = ["figures", "parts", "rates", "schedules", "tariffs"]
+__all__ = ["fees", "figures", "parts", "rates", "schedules", "tariffs"]

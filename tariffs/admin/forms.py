@@ -20,6 +20,22 @@ def unit_field(charge: str, **options: Any) -> forms.ChoiceField:
     return forms.ChoiceField(choices=[(per, say(wording.UNITS[per])) for per in consistency.UNITS[charge]], **options)
 
 
+class ListedChoices(forms.MultipleChoiceField):
+    """Check boxes for a column that holds codes separated by commas."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, widget=forms.CheckboxSelectMultiple(attrs={"class": "listed"}), **options)
+
+    def prepare_value(self, value: Any) -> Any:
+        return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return super().has_changed(self.prepare_value(initial), data)
+
+    def clean(self, value: Any) -> str:
+        return ", ".join(super().clean(value))
+
+
 def _check_validity(form: forms.BaseForm) -> None:
     if form.cleaned_data.get("valid_to", date.max) < form.cleaned_data.get("valid_from", date.min):
         form.add_error("valid_to", _("The last day is before the first."))

@@ -8,7 +8,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
-from tariffs import editing, models, store
+from tariffs import editing, models, rows, store
 from tariffs.admin import copying, files, grid, review
 from tariffs.admin.base import RefusingAdmin
 from tariffs.admin.forms import ClauseForm, TariffForm
@@ -78,4 +78,5 @@ class TariffAdmin(RefusingAdmin):
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
+        rows.add_chapters(form.instance)
         editing.finish(form.instance, form.before)
