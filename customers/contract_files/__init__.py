@@ -21,15 +21,20 @@ from customers.uploads import journal
 
 __all__ = ["COLUMNS", "read", "recognises", "undo"]
 
+# Contracts are compared with each other, so they are held in memory.
+MOST_ROWS = 150_000
+
 
 def recognises(path: Path) -> bool:
     return has_header(path, COLUMNS, {"contract", "customer_id", "tariff", "group", "contracted_kw", "postal_code"}, 4)
 
 
 def read(files: list[File], options: Options) -> "ContractPlan":
-    entries = Entries(Sources(len(files), options.progress))
+    entries, rows = Entries(Sources(len(files), options.progress)), 0
     for file in files:
         for place, row in entries.sources.records(file.name, file.path, COLUMNS):
+            if (rows := rows + 1) > MOST_ROWS:
+                raise Refusal(text("One import takes up to {most} rows of contracts. Split the file.", most=MOST_ROWS))
             entries.add(place, row)
     _compare(entries, lock=False)
     return ContractPlan(entries)

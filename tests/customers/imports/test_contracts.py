@@ -177,3 +177,8 @@ def test_queries_do_not_grow_with_each_row(imports):
         imports.contracts(*(row(number) for number in range(1, 401)))
     assert Contract.objects.count() == 400
     assert len(queries) < 80
+
+
+def test_more_rows_than_fit_in_memory_are_refused(imports, monkeypatch):
+    monkeypatch.setattr(contract_files, "MOST_ROWS", 2)
+    assert "Split the file" in imports.refused("contracts", row(1), row(2), row(3))

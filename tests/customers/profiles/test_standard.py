@@ -15,6 +15,7 @@ from customers.metering.profile_files import chunks, staging
 from customers.signals import data_changed
 from customers.uploads import deciding
 from customers.uploads.models import Upload
+from tests.customers.imports import workbooks
 from tests.customers.profiles.support import HEADER, OTHER, PPE, load, months, refused, stored, warnings, workbook
 from tests.helpers import command
 
@@ -202,3 +203,11 @@ def test_commands_name_what_is_unknown(write):
         command("export_profiles", "--point", "unknown")
     with pytest.raises(CommandError, match="no column mapping"):
         command("import_profiles", write(HEADER, *ROWS), "--mapping", "unknown")
+
+
+@pytest.mark.parametrize("saved", [workbooks.ods, workbooks.xls])
+def test_older_and_open_workbooks_give_the_clean_files_result(tmp_path, saved):
+    rows = [[PPE, f"13.05.2026 00:{minute}", value] for minute, value in zip(("00", "15"), CLEAN.values(), strict=True)]
+    (path := tmp_path / "profil").write_bytes(saved([["PPE", "Początek", "Pobór"], *rows]))
+    command("import_profiles", path)
+    assert stored() == CLEAN

@@ -5,7 +5,7 @@ from django.core.management.base import CommandParser
 from django.utils import timezone
 
 from billing.invoices import correcting, revising
-from billing.invoices.models import Document, Part, Revision
+from billing.invoices.models import Document, Part, Revision, Run
 from common import commands
 from common.text import Refusal, Text, joined, text
 
@@ -41,6 +41,10 @@ class Command(commands.Command):
             self.tell(text("Corrections issued: {count}.", count=corrections.count() - before))
         else:
             self.tell(text("Corrections not issued: {count}.", count=revisions.filter(state=State.READY).count()))
+        others = Revision.objects.exclude(invoice__run__month=month)
+        revising.finish(others)
+        for other in Run.objects.filter(documents__revision__in=others.filter(state=State.READY)).distinct():
+            self.warn(text("Invoices of {month} need corrections too.", month=str(other)))
         stuck = revisions.filter(state__in=[State.PARKED, State.READY] if issue else [State.PARKED])
         if reasons := [joined([str(each), *map(Text.load, each.remarks)], ": ") for each in stuck]:
             raise Refusal(text("Invoices that could not be corrected: {count}.", count=len(reasons)), *reasons)
