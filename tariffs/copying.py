@@ -1,6 +1,7 @@
 """Starting the next tariff from the last one."""
 
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 
@@ -17,7 +18,7 @@ def copy(
         raise Refusal(text("There is already a tariff “{tariff}”.", tariff=code))
     old = store.load(source)
     carried = (_carried(rate, old, valid_from, valid_to) for rate in old.rates)
-    content = old.model_dump(exclude={"approved_on", "decision", "note", "rates"}) | {
+    content: dict[str, Any] = old.model_dump(exclude={"approved_on", "decision", "note", "rates"}) | {
         "id": code,
         "name": name,
         "valid_from": valid_from,

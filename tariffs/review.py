@@ -130,6 +130,8 @@ def _against(tariff: Tariff, before: Tariff) -> Iterator[Finding]:
     old_price = before.rules.reference_price
     if old_price is not None and tariff.rules.reference_price == old_price:
         yield Finding("reference_unchanged", text("C_rk is the same as in {tariff}.", tariff=before.id))
+    if before.bonuses.wage is not None and tariff.bonuses.wage == before.bonuses.wage:
+        yield Finding("wage_unchanged", text("The average wage is the same as in {tariff}.", tariff=before.id))
 
 
 def _gaps(tariff: Tariff) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
 """What the tariff admin's pages share."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -70,6 +71,20 @@ class RefusingAdmin(admin.ModelAdmin):
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
         return {name: action for name, action in super().get_actions(request).items() if name != "delete_selected"}
 
+    # The tariff's tabs lead everywhere, and its tables need the width.
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"is_nav_sidebar_enabled": False, **(extra_context or {})})
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        for rows in context["inline_admin_formsets"]:
+            data = json.loads(rows.inline_formset_data())
+            # Django's text takes the model's name, which Polish would have to decline.
+            data["options"]["addText"] = str(_("Add a row"))
+            rows.inline_formset_data = json.dumps(data)
+        return super().render_change_form(request, context | {"is_nav_sidebar_enabled": False}, *args, **kwargs)
+
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         try:
             return super().changeform_view(request, *args, **kwargs)
@@ -102,7 +117,13 @@ class OfTariffAdmin(RefusingAdmin):
     """For rows that belong to a tariff, and never move to another."""
 
     change_form_template = "admin/tariffs/part_form.html"
+    change_list_template = "admin/tariffs/part_list.html"
     list_select_related = ["tariff"]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        chosen = request.GET.get("tariff__id__exact", "")
+        tariff = models.Tariff.objects.filter(pk=chosen).first() if chosen.isdecimal() and len(chosen) < 10 else None
+        return super().changelist_view(request, {"tariff": tariff, **(extra_context or {})})
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, change, **kwargs)

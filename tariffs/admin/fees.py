@@ -70,7 +70,7 @@ class ChapterAdmin(OfChapter, PartAdmin):
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        context |= {"show_delete": False, "show_save_and_continue": False, "is_nav_sidebar_enabled": False}
+        context |= {"show_delete": False, "show_save_and_continue": False}
         return super().render_change_form(request, context, *args, **kwargs)
 
     def response_post_save_change(self, request: HttpRequest, obj: Any) -> Any:

@@ -7,6 +7,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from common.display import number
 from tariffs import editing, models, rates
 from tariffs.admin.base import OfTariffAdmin
 
@@ -35,7 +36,7 @@ class PartAdmin(OfTariffAdmin):
 @admin.register(models.Group)
 class GroupAdmin(PartAdmin):
     selector = "groups"
-    list_display = ["code", "tariff", "name", "voltage", "schedule", "above_kw", "max_kw", "billing_months"]
+    list_display = ["code", "tariff", "name", "voltage", "schedule", "above", "up_to", "billing_months"]
     fieldsets = [
         (None, {"fields": ["tariff", "code", "name", "schedule", "billing_months", "clause"]}),
         (
@@ -50,6 +51,14 @@ class GroupAdmin(PartAdmin):
             },
         ),
     ]
+
+    @admin.display(description=_("power above, kW"), ordering="above_kw")
+    def above(self, group: models.Group) -> str | None:
+        return None if group.above_kw is None else number(group.above_kw)
+
+    @admin.display(description=_("power up to, kW"), ordering="max_kw")
+    def up_to(self, group: models.Group) -> str | None:
+        return None if group.max_kw is None else number(group.max_kw)
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if db_field.name == "areas":

@@ -19,6 +19,7 @@ COLOURS = 6
 class HoursInline(admin.TabularInline):
     model = models.ZoneHours
     extra = 1
+    classes = ["compact-rows"]
 
 
 @admin.register(models.Schedule)

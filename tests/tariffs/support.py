@@ -49,7 +49,7 @@ def shown_values(form):
         value = field.value()
         if isinstance(field.field.widget, forms.CheckboxInput) and not value:
             continue
-        values[field.html_name] = "" if value is None else str(value)
+        values[field.html_name] = value if isinstance(value, list) else "" if value is None else str(value)
         if field.field.show_hidden_initial:
             values[field.html_initial_name] = values[field.html_name]
     return values

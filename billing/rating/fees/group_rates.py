@@ -118,7 +118,8 @@ def schedule_of(segment: Segment) -> Schedule | None:
 def zone_hours(schedule: Schedule | None, days: Period) -> Counter[str]:
     if schedule is None:
         return Counter({ALL_DAY: 24 * days.days})
-    return Counter(zone for day in days for zone in schedule.day(day.month, day_type(day)) if zone)
+    hours = Counter(zone for day in days for zone in schedule.day(day.month, day_type(day)))
+    return Counter({zone: hours[zone] for zone in schedule.names if hours[zone]})
 
 
 def energy_price(

@@ -71,7 +71,8 @@ def illegal_consumption(
             lines += [*charges.energy(kwh, request.zone_kwh, why), *charges.power()]
     if request.fees:
         stated = {name: getattr(request, name) for name in IllegalFees.model_fields}
-        lines += illegal_fees(tariff, IllegalFees(**stated | {"group": request.group or group}), national, day)
+        stated["group"] = request.group or group
+        lines += illegal_fees(tariff, IllegalFees(**stated), national, day)
     return lines
 
 

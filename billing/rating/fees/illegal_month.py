@@ -24,7 +24,7 @@ OFFENCES = {
 
 def shared(kwh: int, weights: Mapping[K, Exact]) -> dict[K, int]:
     """Whole kWh that add up to the total: what is rounded is the running sum."""
-    everything, reached, shares = sum(map(Fraction, weights.values())), Fraction(), {}
+    everything, reached, shares = sum(Fraction(weight) for weight in weights.values()), Fraction(), {}
     for key, weight in weights.items():
         before = whole(reached)
         reached += kwh * Fraction(weight) / everything
