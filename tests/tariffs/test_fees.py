@@ -90,3 +90,4 @@ def test_polish_lists_have_grammatical_titles_and_no_padding_zeros(clerk, elwo):
     page = clerk.get(url("group_changelist"), headers={"accept-language": "pl"}).content.decode()
     assert ">Grupy taryfowe" in page.split("<h1")[1][:40]
     assert "do zmiany" not in page and "40,0000" not in page
+    assert "Dodaj taryfa" not in clerk.get(url("tariff_add"), headers={"accept-language": "pl"}).content.decode()
