@@ -29,7 +29,9 @@ if env.bool("HTTPS", False):
 
 INSTALLED_APPS = [
     "config",
+    "billing.bonuses",
     "billing.delivery",
+    "billing.fees",
     "billing.invoices",
     "customers.mappings",
     "customers.uploads",

@@ -99,6 +99,13 @@ class DeliveryPoint(models.Model):
     route = models.CharField(
         _("reading route"), max_length=40, blank=True, db_index=True, help_text=_("Points that are read in one round.")
     )
+    station = models.CharField(
+        _("station"),
+        max_length=60,
+        blank=True,
+        db_index=True,
+        help_text=_("The place that feeds it. An interruption can be recorded for a whole station."),
+    )
     connection_kw = optional(_("connection power, kW"), "0.001", "1000000", 3)
     fuse_a = optional(_("fuse, A"), "1", "10000", 0)
     connection_group = models.CharField(

@@ -85,6 +85,7 @@ _POINT = _of(
     ("address", "Adres PPE|Adres punktu|Adres punktu poboru|point address", str, ""),
     ("municipality", "Gmina", str, ""),
     ("route", "Trasa odczytowa|Trasa|reading route", str, ""),
+    ("station", "Stacja|Stacja zasilająca|Stacja transformatorowa", str, ""),
     ("connection_kw", "Moc przyłączeniowa|Moc przyłączeniowa kW|connection power", cells.number, ""),
     ("fuse_a", "Zabezpieczenie|Zabezpieczenie przedlicznikowe|fuse", cells.number, ""),
     ("connection_group", "Grupa przyłączeniowa", _connection_group, ""),

@@ -44,6 +44,7 @@ class Migration(migrations.Migration):
                 ('address', models.CharField(blank=True, max_length=250, verbose_name='address')),
                 ('municipality', models.CharField(blank=True, help_text='Suggests the tariff area.', max_length=100, verbose_name='municipality')),
                 ('route', models.CharField(blank=True, db_index=True, help_text='Points that are read in one round.', max_length=40, verbose_name='reading route')),
+                ('station', models.CharField(blank=True, db_index=True, help_text='The place that feeds it. An interruption can be recorded for a whole station.', max_length=60, verbose_name='station')),
                 ('connection_kw', common.fields.ExactField(blank=True, decimal_places=3, max_digits=12, null=True, validators=[django.core.validators.MinValueValidator(Decimal('0.001')), django.core.validators.MaxValueValidator(Decimal('1000000'))], verbose_name='connection power, kW')),
                 ('fuse_a', common.fields.ExactField(blank=True, decimal_places=0, max_digits=9, null=True, validators=[django.core.validators.MinValueValidator(Decimal('1')), django.core.validators.MaxValueValidator(Decimal('10000'))], verbose_name='fuse, A')),
                 ('connection_group', models.CharField(blank=True, choices=[('II', 'II'), ('III', 'III'), ('IV', 'IV'), ('V', 'V'), ('VI', 'VI')], max_length=3, verbose_name='connection group')),

@@ -43,7 +43,7 @@ class CustomerForm(Styled, PartyFields, forms.ModelForm):
 
 class PointForm(Styled, forms.ModelForm):
     sections = (
-        ("", ("ppe", "address", "municipality", "route", "connection_kw", "fuse_a", "connection_group")),
+        ("", ("ppe", "address", "municipality", "route", "station", "connection_kw", "fuse_a", "connection_group")),
         (_("Together with other points"), ("summing_meter", "merged_as")),
     )
     folded = (1,)
@@ -51,7 +51,7 @@ class PointForm(Styled, forms.ModelForm):
     class Meta:
         model = DeliveryPoint
         fields = (
-            "ppe", "address", "municipality", "route", "connection_kw", "fuse_a", "connection_group",
+            "ppe", "address", "municipality", "route", "station", "connection_kw", "fuse_a", "connection_group",
             "summing_meter", "merged_as",
         )  # fmt: skip
 

@@ -1,0 +1,1 @@
+"""Complaints, interruptions, the bonuses that they lead to, and the letters that answer them."""
