@@ -88,10 +88,12 @@ def _outage(bonus: Bonus) -> list[Line]:
         per_second = Fraction(bonus.kwh) / breaks.total(bonus.time)
         energy = {day: (per_second * breaks.total(spans), _entered(bonus.kwh)) for day, spans in days.items()}
 
+    national, bases = store.national(), {day: footing.on(bonus.contract, day) for day in days}
+
     def priced(day: date, kwh: Fraction) -> Line:
-        basis = footing.on(bonus.contract, day)
+        basis = bases[day]
         request = formulas.OutageBonus(undelivered_kwh=trimmed(kwh, 3), **basis.pricing(bonus.price_per_mwh))
-        (line,) = formulas.outage_bonus(basis.tariff, request, store.national(), day)
+        (line,) = formulas.outage_bonus(basis.tariff, request, national, day)
         return line
 
     found = []

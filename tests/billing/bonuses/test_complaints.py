@@ -1,0 +1,124 @@
+from datetime import date
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from billing.bonuses import attachments
+from billing.bonuses.models import Attachment, Bonus, Complaint, Policy
+from billing.invoices.models import Document, Extra
+from tests.billing.bonuses.support import answer, complain, cut, owed, steady, zl
+
+
+def registered(clerk, *args, **fields):
+    complain(clerk, steady(), *args, **fields)
+    return Complaint.objects.get()
+
+
+def words(letter):
+    return str(letter.content["blocks"])
+
+
+def test_deadlines_count_down_on_the_dashboard(clerk):
+    made = steady()
+    complain(clerk, made, "billing", "2026-12-01"), complain(clerk, made, "voltage", "2026-12-01")
+    items = {item.url: (str(item.what), item.urgent) for item in clerk.get("/").context["items"]}
+    late, timely = (items[each.get_absolute_url()] for each in Complaint.objects.all())
+    assert late[0].endswith("by 2026-12-15 (days overdue: 5)") and late[1]
+    assert timely[0].endswith("by 2026-12-31 (days left: 11)") and not timely[1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "proposed"),
+    [
+        ("billing", {"day": "2026-06-15"}, []),
+        # 8181.72 ÷ 250 = 32.73 a day.
+        ("billing", {"day": "2026-06-18"}, [(11, *zl("98.19"))]),
+        ("meter", {"day": "2026-06-25", "checked_on": "2026-06-16"}, [(12, *zl("32.73"))]),
+        ("meter", {"day": "2026-06-25", "checked_on": "2026-06-15"}, []),
+        ("other", {"day": "2026-08-01"}, []),
+    ],
+)
+def test_a_late_answer_proposes_its_bonus_once(clerk, kind, fields, proposed):
+    complaint = registered(clerk, kind)
+    url, fields = f"/complaints/{complaint.pk}/answer/", {"decision": "refused", "reasons": "Powód", **fields}
+    fields["seen"] = clerk.post(url, fields).context["draft"].mark
+    clerk.post(url, fields), clerk.post(url, fields)
+    assert list(Bonus.objects.values_list("standard", "net")) == proposed
+    assert Document.objects.count() == 1
+
+
+def test_a_partial_answer_grants_the_ticked_bonuses_and_names_the_others(clerk):
+    complaint = registered(clerk, "voltage")
+    url = f"/complaints/{complaint.pk}/bonus/voltage/"
+    clerk.post(url, {"day": "2026-05-20", "deviation_pct": "5"})
+    clerk.post(url, {"day": "2026-05-21", "deviation_pct": "12", "hours": "2,5"})
+    # 0.5² × 48 × 0.5, and 48 × 0.5 + 15 × 2.5.
+    assert owed() == zl("6.00", "61.50")
+    second = Bonus.objects.last().pk
+    assert "Tick them all" in answer(clerk, complaint, "granted", bonus=[second]).text
+    assert "Give the reasons" in answer(clerk, complaint, "partly", bonus=[second], reasons="").text
+    answer(clerk, complaint, "partly", bonus=[second])
+    assert list(Bonus.objects.values_list("state", flat=True)) == ["declined", "granted"]
+    assert [Extra.objects.get().net] == zl("-61.50")
+    letter = words(Document.objects.get())
+    assert all(each in letter for each in ("w części", "pkt 3.4.1", "61,50 zł", "Nie udzielamy", "Pouczenie"))
+
+
+def test_a_refusal_shows_that_the_break_was_within_the_limit(clerk):
+    made = steady()
+    complain(clerk, made, "interruption", interruption=cut([made], "2026-05-20 08:00", 5).pk)
+    assert "none to grant" in answer(clerk, Complaint.objects.get()).text
+    answer(clerk, Complaint.objects.get(), "refused")
+    assert all(each in words(Document.objects.get()) for each in ("20.05.2026 13:00", "24\\xa0h", "pkt 3.4.3"))
+
+
+def test_a_letter_that_changed_after_it_was_shown_is_shown_again(clerk):
+    url = f"/complaints/{registered(clerk).pk}/answer/"
+    fields = {"decision": "refused", "day": "2026-06-10", "reasons": "Powód"}
+    seen = clerk.post(url, fields).context["draft"].mark
+    assert "Read it again" in clerk.post(url, fields | {"seen": seen, "reasons": "Inny"}).text
+    assert not Document.objects.exists()
+
+
+def test_wording_is_editable_and_what_was_typed_stays_text(clerk):
+    for wrong in ("{kwota}", "{odbiorca.nip}", "{{ odbiorca }}", "{% now 'Y' %}", "{umowa"):
+        assert clerk.post("/bonuses/settings/", {"refused": wrong}).context["form"].errors
+    assert not Policy.objects.exists()
+    clerk.post("/bonuses/settings/", {"refused": "<b>{odbiorca}</b>, odmawiamy."})
+    complaint = registered(clerk, description="<script>{umowa}{{7*7}}")
+    complaint.contract.customer.name = "{ppe}"
+    complaint.contract.customer.save()
+    answer(clerk, complaint, "refused")
+    page = clerk.get(Document.objects.get().get_absolute_url()).text
+    assert "&lt;b&gt;{ppe}&lt;/b&gt;, odmawiamy." in page and "&lt;script&gt;{umowa}{{7*7}}" in page
+
+
+def test_attachments_are_limited_and_only_ever_downloaded(clerk, monkeypatch):
+    monkeypatch.setattr(attachments, "LARGEST_MB", 1)
+    made, page = steady(), SimpleUploadedFile("list.html", b"<script></script>", "text/html")
+    assert "larger than 1 MB" in complain(clerk, made, uploads=[SimpleUploadedFile("a.pdf", b"x" * (2**20 + 1))]).text
+    assert not Complaint.objects.exists()
+    complain(clerk, made, uploads=[page])
+    url = f"/complaints/attachments/{Attachment.objects.get().pk}/"
+    response = clerk.get(url)
+    assert response["Content-Disposition"] == 'attachment; filename="list.html"'
+    assert (response["Content-Type"], response.getvalue()) == ("application/octet-stream", b"<script></script>")
+    clerk.post(f"/complaints/{Complaint.objects.get().pk}/delete/")
+    assert clerk.get(url).status_code == 404
+
+
+def test_nonsense_is_refused_and_an_answered_complaint_stays_as_it_is(clerk):
+    made, other = steady(1), steady(2)
+    assert "in the future" in complain(clerk, made, received_on="2027-01-01").text
+    assert "had no contract" in complain(clerk, made, customer=other.customer.code).text
+    elsewhere = cut([other], "2026-05-20 08:00", 5).pk
+    assert "not recorded for this point" in complain(clerk, made, "interruption", interruption=elsewhere).text
+    complain(clerk, made)
+    assert "already registered" in complain(clerk, made).text
+    complaint = Complaint.objects.get()
+    assert "cannot be dated before" in answer(clerk, complaint, day="2026-05-31").text
+    answer(clerk, complaint)
+    fields = {"point": made.point.ppe, "kind": "other", "received_on": "2026-06-02", "description": "x"}
+    assert "already answered" in clerk.post(f"/complaints/{complaint.pk}/edit/", fields).text
+    clerk.post(f"/complaints/{complaint.pk}/delete/")
+    assert Complaint.objects.get().received_on == date(2026, 6, 1)
