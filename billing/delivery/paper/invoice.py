@@ -35,6 +35,8 @@ def html(document: Document) -> str:
             "sale": any(line["charge"] == "energy" for point in points for line in point["lines"]),
             "statutory": [point["ppe"] for point in points if point["statutory_breaks"] is True],
             "contractual": [point["ppe"] for point in points if point["statutory_breaks"] is False],
+            "vat_by_line": not document.run_id and any(_has_vat_by_line(point) for point in points),
+            "whole_order": _whole_order(document),
             "account": bank.grouped_account(seller["account"]),
             "in_words": in_words(abs(document.to_pay)),
             "qr": pictures.qr_code(transfer) if transfer else None,
@@ -44,6 +46,21 @@ def html(document: Document) -> str:
 
 def in_words(amount: Decimal) -> str:
     return str(num2words(amount, lang="pl", to="currency", currency="PLN", separator=""))
+
+
+def _has_vat_by_line(sheet: Sheet) -> bool:
+    return sheet["vat_rounding"] == "line" and len(sheet["lines"]) > 1
+
+
+def _whole_order(document: Document) -> dict[str, Decimal] | None:
+    """Of a final invoice: its own amounts together with those of the advances that it deducts."""
+    if not document.content.get("settles"):
+        return None
+    advances = document.content["advances"]
+    return {
+        name: getattr(document, name) + sum(Decimal(each[name]) for each in advances)
+        for name in ("net", "vat", "gross")
+    }
 
 
 def _table(sheet: Sheet) -> dict[str, Any]:
@@ -67,5 +84,7 @@ def _point(part: Part, document: Document) -> dict[str, Any]:
 def _working(line: dict[str, Any]) -> str:
     """One run of text, which is laid out much faster than a list."""
     formula = say(line["formula"])
-    working = " ".join([f"{formula[:1].upper()}{formula[1:]}.", *map(say, line["inputs"] + line["origin"])])
+    working = " ".join(
+        [f"{formula[:1].upper()}{formula[1:].removesuffix('.')}.", *map(say, line["inputs"] + line["origin"])]
+    )
     return re.sub(r"(?<=\d) (?=zł|[kM]W|[kM]var)", "\N{NO-BREAK SPACE}", working)

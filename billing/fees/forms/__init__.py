@@ -1,0 +1,1 @@
+"""The forms of one-off fees. Each asks only what its earlier answers make necessary."""
