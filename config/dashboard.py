@@ -10,6 +10,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 
+from billing.bonuses import deadlines
 from billing.delivery.models import Mail
 from billing.invoices import checks, extras, progress
 from billing.invoices.models import Draft, Extra, Operator, Revision, Run
@@ -34,7 +35,8 @@ class Item:
 
 def page(request: HttpRequest) -> HttpResponse:
     run, today = Run.objects.first(), timezone.localdate()
-    items = [item for item in (*_setting_up(), *_billing(), *_law(today)) if item.count != 0]
+    due = (Item(*each) for each in deadlines.items(today))
+    items = [item for item in (*_setting_up(), *_billing(), *due, *_law(today)) if item.count != 0]
     context = {
         "operator": Operator.objects.first(),
         "items": items,

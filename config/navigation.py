@@ -15,9 +15,18 @@ _SECTIONS = [
             (_("Checks"), "invoices:check_list"),
             (_("Invoices"), "invoices:document_list"),
             (_("Corrections"), "invoices:revision_list"),
+            (_("One-off fees"), "fees:fee_list"),
             (_("Extra lines"), "invoices:extra_list"),
             (_("Letters"), "invoices:letter_list"),
             (_("Mail"), "delivery:mail_list"),
+        ],
+    ),
+    (
+        _("Quality of supply"),
+        [
+            (_("Complaints"), "bonuses:complaint_list"),
+            (_("Interruptions"), "bonuses:interruption_list"),
+            (_("Bonuses"), "bonuses:bonus_list"),
         ],
     ),
     (
@@ -43,6 +52,7 @@ _SECTIONS = [
         [
             (_("Tariffs"), "admin:tariffs_tariff_changelist"),
             (_("National figures"), "admin:tariffs_nationalfigure_changelist"),
+            (_("Bonuses and letters"), "bonuses:policy"),
             (_("Operator"), "invoices:operator"),
         ],
     ),

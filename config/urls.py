@@ -22,6 +22,8 @@ urlpatterns = [
     path("", include("customers.uploads.urls")),
     path("", include("customers.mappings.urls")),
     path("", include("billing.invoices.urls")),
+    path("", include("billing.bonuses.urls")),
     path("", include("billing.delivery.urls")),
+    path("", include("billing.fees.urls")),
     path("admin/", admin.site.urls),
 ]
