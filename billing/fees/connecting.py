@@ -1,6 +1,7 @@
 """What follows a connection's quote: advance invoices, and the final invoice that deducts them."""
 
 from copy import copy
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -35,7 +36,8 @@ def advance(fee: Fee, amount: Decimal | None, issue_date: date) -> Proposal:
     order = {"lines": [each | {"vat_rate": rate} for each in fee.lines], "vat_rounding": fee.vat_rounding}
     (whole,) = sheets.vat_rows(sheets.totals([order]))
     content = {"advance": {"name": _ORDER, **whole}, "advances": list(map(_listed, earlier))}
-    return Proposal(fee, ADVANCE, issue_date, lines, content=content)
+    named = [replace(each, detail=text("Connection fee")) for each in lines]
+    return Proposal(fee, ADVANCE, issue_date, named, content=content)
 
 
 def final(fee: Fee, actual: dict[str, Any], facts: list[Any], day: date, issue_date: date) -> Proposal:
@@ -64,9 +66,13 @@ def final(fee: Fee, actual: dict[str, Any], facts: list[Any], day: date, issue_d
     return Proposal(done, FINAL, issue_date, lines, [_deduction(each, day) for each in advances], content)
 
 
-def _open_advances(fee: Fee, issue_date: date) -> list[Document]:
+def check_open(fee: Fee) -> None:
     if fee.current_state() != State.QUOTED:
         raise Refusal(text("This fee is already charged or withdrawn."))
+
+
+def _open_advances(fee: Fee, issue_date: date) -> list[Document]:
+    check_open(fee)
     advances = fee.standing(Paper.Role.ADVANCE)
     for earlier in fee.standing(Paper.Role.QUOTE) + advances:
         if earlier.issue_date > issue_date:

@@ -108,7 +108,7 @@ def fee(request: HttpRequest, pk: int) -> HttpResponse:
             (_("Tariff"), record.tariff.name),
             *((say(label), say(value)) for label, value in record.facts),
         ],
-        "sheet": {"from": record.lines[-1]["from"], "to": record.lines[-1]["to"]},
+        "sheet": {end: record.lines[-1][end] for end in ("from", "to")},
         "papers": record.papers.select_related("document"),
         "advanced": record.advanced(),
         "may_advance": state == State.QUOTED and connecting.allows_advances(record) and record.advanced() < record.net,

@@ -26,7 +26,7 @@ def test_a_clerk_watches_a_fee_being_worked_out_and_gets_its_invoice(page, insta
     seals.fill("3")
     # (149.15 + 41.67 + 2 × 8.74 − 32.92) × 1.23
     expect(page.locator("#total")).to_have_text("215.72 zł")
-    expect(page.locator("#result")).to_contain_text("32.92 zł for shared travel")
+    expect(page.get_by_text("32.92 zł for shared travel")).to_be_visible()
     expect(seals).to_be_focused()
 
     page.get_by_role("button", name="Issue the invoice").dblclick()

@@ -131,6 +131,7 @@ class QuotedForm(LiveForm):
 class AdvanceForm(QuotedForm):
     def questions(self) -> None:
         fee = self.fee
+        connecting.check_open(fee)
         hint = text("Left after earlier advances: {left} zł.", left=fee.net - fee.advanced())
         statutory = not fee.advanced() and self._has_statutory_advance()
         if statutory:
@@ -150,6 +151,7 @@ class AdvanceForm(QuotedForm):
 
 class FinalForm(QuotedForm):
     def questions(self) -> None:
+        connecting.check_open(self.fee)
         quoted = Connection(**self.fee.request)
         self.actual: dict[str, Any] = {}
         if quoted.outlay is not None:

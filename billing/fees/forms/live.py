@@ -17,6 +17,7 @@ from billing.fees.proposal import Proposal
 from billing.invoices import documents, sheets
 from common.display import say
 from common.fields import NumberInput
+from common.numbers import money
 from common.periods import YEARS
 from common.text import Refusal, Text, Value, joined, text
 
@@ -143,7 +144,12 @@ class LiveForm(forms.Form):
     ) -> Any:
         least = Decimal(0) if zero else Decimal(1).scaleb(-places)
         asked = NumberInput(min_value=least, max_value=Decimal(999_999_999), decimal_places=places, required=required)
-        return self.ask(name, asked, label, **how)
+        value = self.ask(name, asked, label, **how | {"fact": False})
+        if value is not None and places == 2:
+            value = money(value)
+        if value is not None and how.get("fact", True):
+            self.note(label, value)
+        return value
 
     def stored_number(self, name: str, label: Value, stored: Decimal | None) -> Any:
         """What is stored is offered and not filled in, or it would outlive a change of the contract."""

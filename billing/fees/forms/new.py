@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.urls import reverse
+from django.utils import timezone
 
 from billing.fees import supply
 from billing.fees.forms.live import LiveForm
@@ -93,7 +94,9 @@ class NewFeeForm(LiveForm):
         self.details()
         self.section, ways = "settling", self.ways()
         self.way = self.choice("way", text("Settled by"), ways, default=next(iter(ways)), fact=False)
-        self.issue_date = self.when if self.way == NEXT else self.day("issue_date", text("Issue date"), fact=False)
+        self.issue_date = timezone.localdate()
+        if self.way != NEXT:
+            self.issue_date = self.day("issue_date", text("Issue date"), fact=False)
 
     def propose(self) -> Proposal:
         if self.way != QUOTE and self.when > self.issue_date:

@@ -5,7 +5,7 @@ from typing import Any
 
 from billing.fees.forms.new import SETTLING, VOLTAGES, WHO, NewFeeForm
 from billing.fees.models import Fee
-from billing.rating.fees.services import Restoring, Visit, ordered_services, restoring_supply
+from billing.rating.fees.services import Ordered, Restoring, Visit, ordered_services, restoring_supply
 from billing.rating.lines import Line
 from common.text import Refusal, joined, text
 from tariffs.feespec import Service
@@ -57,7 +57,7 @@ class ServiceForm(NewFeeForm):
         return ordered
 
     def calculate(self) -> tuple[Visit, list[Line]]:
-        request = Visit(items=self.items, km=self.km)
+        request = Visit(items=tuple(Ordered(**each) for each in self.items), km=self.km)
         return request, ordered_services(self.tariff, request, self.when)
 
 

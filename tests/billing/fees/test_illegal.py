@@ -6,6 +6,7 @@ import pytest
 from billing.fees.models import Fee
 from common.numbers import money
 from customers.models import Terms
+from tariffs import store
 from tariffs.models import NationalFigure
 from tests.billing.fees.support import STRANGER, enter, last_document, nets, printed, refused
 from tests.helpers import contract, read
@@ -97,3 +98,15 @@ def test_an_unclear_proven_period_stores_nothing(clerk, made, answers, terms, me
         Terms.objects.create(contract=made, start=date(2026, 6, 1), tariff=made.terms.get().tariff, **terms)
     assert message in refused(clerk, "illegal", **PROVEN | answers, kwh_2026_05="1", kwh_2026_06="1")
     assert not Fee.objects.exists()
+
+
+def test_a_zoned_group_takes_typed_shares(clerk, install_tariffs):
+    (tariff,) = (each for each in store.active() if each.id == "gdynia-2009")
+    group = next(code for code in tariff.groups if len(tariff.zones(code)) == 2)
+    (one, other), day = tariff.zones(group), tariff.valid_to
+    contract(tariff=tariff.id, group=group, start=str(tariff.valid_from))
+    answers = PROVEN | {"day": day, "first": day, "last": day, f"kwh_{day:%Y_%m}": "1000", f"zone_{one}": "70"}
+    assert "must add up to 100%" in refused(clerk, "illegal", **answers)
+    fee = enter(clerk, "illegal", **answers, **{f"zone_{other}": "30"})
+    kwh = {line["zone"]: D(line["quantity"]) * (1000 if line["unit"] == "MWh" else 1) for line in fee.lines}
+    assert (kwh[one], kwh[other]) == (700, 300)
