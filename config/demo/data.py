@@ -10,7 +10,7 @@ from billing.invoices import drafting, issuing
 from billing.invoices.models import Operator
 from common.periods import add_months
 from config import installing
-from config.demo import contracts, loads, timeline
+from config.demo import complaints, contracts, fees, loads, timeline
 from config.demo.meters import Metering
 from customers.models import Customer, DeliveryPoint
 
@@ -27,7 +27,7 @@ def is_wanted() -> bool:
 def build(today: date | None = None) -> date | None:
     """Returns the month that is left to bill, or None if the database is in use and so was left alone.
 
-    The PDFs and mail of the invoiced months wait for the workers.
+    The PDFs and mail of the invoiced months wait for the workers. Fees and complaints are added only for the real day.
     """
     if not is_wanted():
         return None
@@ -42,4 +42,7 @@ def build(today: date | None = None) -> date | None:
         drafting.finish(run)
         issuing.approve(run, add_months(month, 1).replace(day=5))
         issuing.finish(run)
+    if today is None:
+        fees.create(months)
+        complaints.create(months)
     return months.month.start
