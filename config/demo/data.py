@@ -24,14 +24,14 @@ def is_wanted() -> bool:
 
 
 @transaction.atomic
-def build(today: date | None = None) -> date | None:
+def build() -> date | None:
     """Returns the month that is left to bill, or None if the database is in use and so was left alone.
 
-    The PDFs and mail of the invoiced months wait for the workers. Fees and complaints are added only for the real day.
+    The PDFs and mail of the invoiced months wait for the workers.
     """
     if not is_wanted():
         return None
-    months = timeline.on(today or timezone.localdate())
+    months = timeline.on(timezone.localdate())
     installing.add_example_operator()
     clock = loads.Clock(months.metered)
     for number, (site, contract) in enumerate(contracts.create(months)):
@@ -42,7 +42,6 @@ def build(today: date | None = None) -> date | None:
         drafting.finish(run)
         issuing.approve(run, add_months(month, 1).replace(day=5))
         issuing.finish(run)
-    if today is None:
-        fees.create(months)
-        complaints.create(months)
+    fees.create(months)
+    complaints.create(months)
     return months.month.start

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, datetime
 from http.cookiejar import CookieJar
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
@@ -16,9 +16,9 @@ import pytest
 from django.conf import settings
 from django.contrib.auth.models import User
 
-from billing.invoices import issuing
+from billing.fees.models import Fee, Paper
 from billing.invoices.models import Document, Draft, Operator
-from config.demo import data, first_user, timeline
+from config.demo import data, fees, first_user, timeline
 from customers import identifiers
 from customers.metering.models import Reading
 from customers.models import Customer, DeliveryPoint
@@ -30,6 +30,15 @@ PLANTED = [
     ("parked", "reading_missing"),
     ("ready", "unusual_use"),
 ]
+
+
+@pytest.fixture
+def build_on(monkeypatch):
+    def build(today):
+        monkeypatch.setattr("django.utils.timezone.now", lambda: datetime.fromisoformat(f"{today}T11:00Z"))
+        return data.build()
+
+    return build
 
 
 @pytest.mark.parametrize(
@@ -49,8 +58,8 @@ def test_the_month_to_bill_is_the_last_full_one_that_has_rates(installed, today,
 
 
 @pytest.mark.parametrize("today", ["2025-01-01", "2026-11-15", "2031-07-07"])
-def test_on_any_day_only_the_planted_problems_are_found(installed, today):
-    month = data.build(date.fromisoformat(today))
+def test_on_any_day_only_the_planted_problems_are_found(installed, build_on, today):
+    month = build_on(today)
     assert not Draft.objects.exclude(state="issued", warnings=0).exists()
 
     drafts = draft(f"{month:%Y-%m}").drafts.all()
@@ -60,33 +69,37 @@ def test_on_any_day_only_the_planted_problems_are_found(installed, today):
     assert len(drafts) == 60
 
 
-def test_the_demonstration_is_valid_plainly_made_up_and_built_once(installed):
-    data.build(date(2026, 7, 10))
+def test_the_demonstration_is_valid_plainly_made_up_and_built_once(installed, build_on):
+    build_on("2026-07-10")
     assert Operator.objects.get().made_up
     for customer in Customer.objects.all():
         assert customer.email.endswith("@example.com") or not customer.email
         assert not customer.nip or identifiers.nip(customer.nip).startswith("999")
     assert all(identifiers.ppe(point.ppe).startswith("590999") for point in DeliveryPoint.objects.all())
-    assert all(kwh for _, kwh in Document.objects.last().parts.get().sheet["history"])
-    assert "Invoices checked: 114." in command("verify")
-    assert data.build(date(2026, 12, 1)) is None
-    assert Document.objects.count() == 114
+    assert all(kwh for _, kwh in Document.objects.exclude(run=None).last().parts.get().sheet["history"])
+    assert Document.objects.filter(run__isnull=False, kind="invoice").count() == 114
+    assert set(Fee.objects.values_list("kind", flat=True)) == set(Fee.Kind.values)
+    assert set(Paper.objects.values_list("role", flat=True)) == set(Paper.Role.values)
+    count = Document.objects.count()
+    assert f"checked: {count}." in command("verify")
+    assert build_on("2026-12-01") is None
+    assert Document.objects.count() == count
 
 
-def test_an_interrupted_build_stores_nothing_and_the_next_is_the_same(installed, monkeypatch):
+def test_an_interrupted_build_stores_nothing_and_the_next_is_the_same(installed, monkeypatch, build_on):
     def readings():
         return list(Reading.objects.order_by("pk").values_list("meter__serial", "day", "value"))
 
-    def interrupt(_run):
+    def interrupt(_months):
         seen.extend(readings())
         raise KeyboardInterrupt
 
     seen = []
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(issuing, "finish", interrupt)
-        data.build(date(2026, 6, 1))
+        patch.setattr(fees, "create", interrupt)
+        build_on("2026-05-10")
     assert (Customer.objects.count(), readings()) == (0, [])
-    data.build(date(2026, 6, 1))
+    build_on("2026-05-10")
     assert readings() == seen
 
 
