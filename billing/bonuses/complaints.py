@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from billing.bonuses import footing, granting, interruptions, letters, proposing, working
+from billing.bonuses import delays, footing, granting, interruptions, letters, proposing, working
 from billing.bonuses.models import Bonus, Complaint
 from billing.invoices import numbering
 from common.periods import DAY, Period
@@ -181,30 +181,14 @@ def _delay(complaint: Complaint, answered_on: date) -> Period:
 def _propose_for_delay(complaint: Complaint, answered_on: date) -> None:
     if not (delay := _delay(complaint, answered_on)):
         return
-    standard = Complaint.LATE_STANDARD[complaint.kind]
-    typed = complaint.contract.bonuses.filter(standard=standard, late_answer=None).exclude(state=Bonus.State.DECLINED)
-    days = sum(gap.days for gap in delay.gaps(map(proposing.days_of, typed)))
-    if not days:
-        return
-    grounds = [
-        text(
-            "Complaint {complaint} was received on {received}. It was due on {due}, and was dealt with on {done}.",
-            complaint=str(complaint),
-            received=complaint.received_on,
-            due=complaint.due,
-            done=delay.last,
-        )
-    ]
-    if days < delay.days:
-        grounds.append(text("Days of this delay that another bonus is for: {days}.", days=delay.days - days))
     bonus = Bonus(
         kind=Bonus.Kind.SERVICE,
         contract=complaint.contract,
         late_answer=complaint,
-        standard=standard,
+        standard=Complaint.LATE_STANDARD[complaint.kind],
         day=delay.last,
-        days=days,
         due=delay.last + timedelta(days=footing.on(complaint.contract, delay.last).rules.grant_days),
-        grounds=[each.dump() for each in grounds],
     )
-    working.update(bonus)
+    delays.count(bonus)
+    if bonus.days:
+        working.update(bonus)

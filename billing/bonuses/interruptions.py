@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import date, timedelta
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from billing.bonuses import breaks, footing, owing, working
@@ -99,9 +100,10 @@ def _due(share: owing.Share, stored: Sequence[Bonus], kept: Collection[int]) -> 
         bonus.spans = [list(span) for span in share.unpaid]
         bonus.grounds, bonus.obstacles = ([each.dump() for each in texts] for texts in (share.grounds, share.obstacles))
         yield bonus
-    if not decided(Bonus.Kind.SERVICE) and (standard := _missed_notice(share)):
+    if not decided(Bonus.Kind.SERVICE) and (standard := missed_notice(share)):
         bonus = undecided(Bonus.Kind.SERVICE)
-        same = Bonus.objects.filter(contract=share.contract, standard=standard, day=share.day)
+        alike = Q(day=share.day) | Q(interruption__in=_planned_with(share))
+        same = Bonus.objects.filter(alike, contract=share.contract, standard=standard)
         if not any(each.is_typed or not each.is_open or each.pk in kept for each in same):
             notified = share.interruption.notified_on
             ground = (
@@ -113,7 +115,14 @@ def _due(share: owing.Share, stored: Sequence[Bonus], kept: Collection[int]) -> 
             yield bonus
 
 
-def _missed_notice(share: owing.Share) -> int | None:
+def _planned_with(share: owing.Share) -> list[Interruption]:
+    """Planned breaks that overlap or adjoin are one break, which needs one notice."""
+    planned = list(share.contract.point.interruptions.filter(planned=True, withdrawn=False))
+    stretch = [span for span in breaks.merged(each.span for each in planned) if breaks.shared([span], [share.span])]
+    return [each for each in planned if breaks.shared([each.span], stretch)]
+
+
+def missed_notice(share: owing.Share) -> int | None:
     interruption = share.interruption
     if not interruption.planned or share.span[0] != interruption.span[0]:
         return None

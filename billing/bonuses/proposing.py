@@ -9,11 +9,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from billing.bonuses import footing, interruptions, working
+from billing.bonuses import delays, footing, interruptions, working
 from billing.bonuses.models import Bonus, Complaint
 from billing.invoices import numbering
 from common.calendar import hours
-from common.periods import DAY, Period
+from common.periods import Period
 from common.text import Refusal, Text, text
 
 State = Bonus.State
@@ -32,6 +32,8 @@ def current(bonuses: "QuerySet[Bonus]") -> list[Bonus]:
     interruptions.refresh(set(undecided.exclude(interruption=None).values_list("contract__point", flat=True)))
     found = list(undecided.select_related("contract__customer", "contract__point", "complaint"))
     for bonus in found:
+        if bonus.late_answer_id:
+            delays.count(bonus)
         if not bonus.interruption_id:
             working.update(bonus)
     return found
@@ -69,23 +71,17 @@ def _check(bonus: Bonus) -> None:
         raise Refusal(text("{day} is in the future.", day=bonus.day))
     voltage = bonus.kind == Bonus.Kind.VOLTAGE
     # Service can also fail after the contract has ended, as with a question about the last invoice.
-    if bonus.day < bonus.contract.start or (voltage and bonus.day not in bonus.contract.days):
-        raise Refusal(
-            text("Contract {contract} was not in force on {day}.", contract=bonus.contract.number, day=bonus.day)
-        )
+    first = delays.days_of(bonus).start
+    if first < bonus.contract.start or (voltage and first not in bonus.contract.days):
+        raise Refusal(text("Contract {contract} was not in force on {day}.", contract=bonus.contract.number, day=first))
     if bonus.hours and bonus.hours > (most := len(hours(Period.through(bonus.day, bonus.day)))):
         raise Refusal(text("{day} has only {hours} hours.", day=bonus.day, hours=most))
     if not bonus.pk and Complaint.objects.filter(pk=bonus.complaint_id or 0).exclude(decision="").exists():
         raise Refusal(text("This complaint is already answered."))
     others = Bonus.objects.filter(contract=bonus.contract, kind=bonus.kind, standard=bonus.standard)
     for other in others.exclude(pk=bonus.pk).exclude(state=State.DECLINED):
-        if days_of(other) & days_of(bonus):
+        if delays.days_of(other) & delays.days_of(bonus):
             raise Refusal(text("Bonus {bonus} is already for the same thing on the same day.", bonus=str(other)))
-
-
-def days_of(bonus: Bonus) -> Period:
-    """A delay ends with the day of the event."""
-    return Period(bonus.day + DAY - timedelta(days=bonus.days or 1), bonus.day + DAY)
 
 
 @transaction.atomic

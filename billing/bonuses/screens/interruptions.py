@@ -61,6 +61,13 @@ def interruption(request: HttpRequest, pk: int) -> HttpResponse:
         "vacant": record.points.exclude(contracts__in=affected) if not record.withdrawn else [],
         "overpaid": [(each.contract, length(each.overpaid)) for each in accounts if each.overpaid],
         "stray": [each for each in listed if each.state == Bonus.State.GRANTED and each.contract_id not in affected],
+        "notified": [
+            each
+            for share, _excess, own in rows
+            for each in own
+            if (each.kind, each.state) == (Bonus.Kind.SERVICE, Bonus.State.GRANTED)
+            and not interruptions.missed_notice(share)
+        ],
         "ready": approvable().filter(interruption=record).count(),
     }
     return render(request, "bonuses/interruption.html", context)

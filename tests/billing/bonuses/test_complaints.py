@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -122,3 +123,25 @@ def test_nonsense_is_refused_and_an_answered_complaint_stays_as_it_is(clerk):
     assert "already answered" in clerk.post(f"/complaints/{complaint.pk}/edit/", fields).text
     clerk.post(f"/complaints/{complaint.pk}/delete/")
     assert Complaint.objects.get().received_on == date(2026, 6, 1)
+
+
+def test_each_day_of_a_delay_is_paid_once_beside_typed_bonuses(clerk):
+    complaint, daily = registered(clerk), Decimal("32.73")
+
+    def typed(day, days):
+        fields = {"standard": 11, "day": day, "days": days}
+        return clerk.post(f"/contracts/{complaint.contract_id}/bonus/service/", fields)
+
+    assert "not in force on 2026-04-21" in typed("2026-05-10", 20).text
+    typed("2026-06-25", 4)
+    # Due on 15 June, so 10 days late.
+    answer(clerk, complaint, day="2026-06-25")
+    own, late = Bonus.objects.all()
+    assert owed() == [4 * daily, (10 - 4) * daily]
+    assert "already for the same thing" in typed("2026-06-19", 4).text
+    clerk.post(f"/bonuses/{own.pk}/delete/")
+    assert owed() == [10 * daily]
+    clerk.post(f"/bonuses/{late.pk}/decline/", {"reason": "Osobno"})
+    typed("2026-06-25", 10)
+    clerk.post(f"/bonuses/{late.pk}/reconsider/")
+    assert owed() == [None, 10 * daily]

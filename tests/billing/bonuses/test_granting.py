@@ -155,3 +155,24 @@ def test_every_page_opens_and_keeps_typed_text_as_text(clerk):
         waiting += links - seen
         seen |= links
     assert len(seen) > 25
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_break_entered_in_two_parts_lacks_one_notice(order):
+    made = steady()
+    first, second = ("2026-05-20 20:00", "2026-05-21 00:00")[::order]
+    cut([made], first, 4, planned=True)
+    approve_all()
+    cut([made], second, 4, planned=True)
+    assert owed() == []
+    cut([made], "2026-05-22 08:00", 4, planned=True)
+    assert owed() == [round(Decimal("8181.72") / 50, 2)]
+
+
+def test_a_notice_that_is_entered_after_granting_is_pointed_out(clerk):
+    record = cut([made := steady()], "2026-05-20 08:00", 4, planned=True)
+    approve_all()
+    assert "no longer owed" not in clerk.get(record.get_absolute_url()).text
+    record.notified_on = date(2026, 5, 1)
+    cut([made], "2026-05-20 08:00", 4, record=record)
+    assert "no longer owed" in clerk.get(record.get_absolute_url()).text
