@@ -45,6 +45,11 @@ class ConnectionForm(NewFeeForm):
         advances = self.way == QUOTE and self.asked["connection_group"] in self.tariff.connections.advance_groups
         return {"vat_rounding": "line" if advances else "total"}
 
+    @property
+    def _fuse_limit(self) -> Decimal | None:
+        """A tariff that parts its tariff groups by the fuse parts connection groups IV and V by the same one."""
+        return min((each.max_fuse_a for each in self.tariff.groups.values() if each.max_fuse_a), default=None)
+
     def details(self) -> None:
         rules, self.section = self.tariff.connections, "work"
         if not rules.rates:
@@ -57,6 +62,10 @@ class ConnectionForm(NewFeeForm):
             "V": text("V: up to 1 kV and {kw} kW", kw=rules.group_v_max_kw),
             "VI": text("VI: temporary"),
         }
+        if fuse := self._fuse_limit:
+            groups["IV"] = text(
+                "IV: up to 1 kV, above {kw} kW or with a fuse above {amperes} A", kw=rules.group_v_max_kw, amperes=fuse
+            )
         work = self.choice("work", text("Scope"), _WORKS, default="increase" if self.contract else "new")
         group = self.choice("group", text("Connection group"), groups)
         self.asked: dict[str, Any] = {
@@ -89,6 +98,10 @@ class ConnectionForm(NewFeeForm):
             stored = self.contract.point.connection_kw if self.contract else None
             asked["previous_kw"] = self.stored_number("previous_kw", text("Connection power so far, kW"), stored)
         asked["kw"] = self.number("kw", text("Connection power, kW"))
+        self.large_fuse = False
+        if group == "IV" and (limit := self._fuse_limit) and asked["kw"] and asked["kw"] <= rules.group_v_max_kw:
+            fuse = self.number("fuse_a", text("Fuse, A"))
+            self.large_fuse = bool(fuse and fuse > limit)
         if subject in _SMALL_SOURCES:
             hint = text("Empty takes the connection power.")
             asked["installed_kw"] = self.number("installed_kw", text("Installed power, kW"), required=False, hint=hint)
@@ -108,7 +121,7 @@ class ConnectionForm(NewFeeForm):
         request, most = Connection(**self.asked), self.tariff.connections.group_v_max_kw
         if request.kw and request.previous_kw and request.kw <= request.previous_kw:
             raise Refusal(text("The new connection power must be above the previous one."))
-        if request.connection_group == "IV" and request.kw and request.kw <= most:
+        if request.connection_group == "IV" and request.kw and request.kw <= most and not self.large_fuse:
             raise Refusal(text("Connection group IV is for more than {kw} kW.", kw=most))
         return request, connection_fee(self.tariff, request, self.when)
 

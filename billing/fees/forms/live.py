@@ -23,6 +23,7 @@ from common.text import Refusal, Text, Value, joined, text
 
 # What the page itself sends.
 _OWN = ("csrfmiddlewaretoken", "token", "seen", "shapes", "confirm")
+_MOST_ZL = 10**10
 
 
 @dataclass
@@ -62,6 +63,7 @@ class LiveForm(forms.Form):
             self.questions()
             if not (self.missing or self.faults or self.awaited):
                 proposal = self.propose()
+                _check_size(proposal)
                 documents.check_not_far_ahead(proposal.issue_date)
                 self.seen, self.proposal = proposal.fingerprint, proposal
         except Refusal as refusal:
@@ -190,6 +192,11 @@ class LiveForm(forms.Form):
 
     def refuse(self, name: str, *reasons: Text) -> None:
         self.faults += [(self[name], say(reason)) for reason in reasons]
+
+
+def _check_size(proposal: Proposal) -> None:
+    if proposal.fee.net >= _MOST_ZL:
+        raise Refusal(text("A fee of {fee} zł cannot be right. Check the figures.", fee=proposal.fee.net))
 
 
 def _plausible(day: date) -> None:

@@ -102,6 +102,8 @@ def _group(tariff: Tariff, request: IllegalUse, *, lump: bool) -> str:
     code = request.group
     if request.offence != "no_contract":
         code = given(code, text("the tariff group"))
+    elif code in tariff.groups and (own := tariff.groups[code].voltage) and request.voltage not in (None, own):
+        raise Refusal(text("Group {group} is not for supply at {voltage}.", group=code, voltage=request.voltage or ""))
     single = request.offence == "no_contract" or (lump and tariff.illegal.lump_single_zone)
     if code and (not single or code not in tariff.groups or not tariff.groups[code].schedule):
         return code

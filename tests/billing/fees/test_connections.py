@@ -109,3 +109,9 @@ def test_corrections_never_leave_an_advance_deducted_wrongly(clerk):
 def test_the_final_fee_takes_the_length_that_was_built(clerk):
     fee = enter(clerk, "connection", **HOUSE, length_m="250")
     assert issued(clerk, fee, "final", length_m="210", day="2026-07-01").net == 15 * D("92.02") + 10 * D("43.73")
+
+
+def test_a_large_fuse_puts_a_small_power_in_group_iv_where_the_tariff_says_so(clerk, install_tariffs):
+    answers = HOUSE | {"day": "2009-07-01", "group": "IV", "kw": "35"}
+    assert "group IV is for more than 40 kW" in refused(clerk, "connection", **answers, fuse_a="63")
+    assert nets(enter(clerk, "connection", **answers, fuse_a="80")) == [35 * D("123.58")]

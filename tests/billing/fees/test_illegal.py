@@ -110,3 +110,15 @@ def test_a_zoned_group_takes_typed_shares(clerk, install_tariffs):
     fee = enter(clerk, "illegal", **answers, **{f"zone_{other}": "30"})
     kwh = {line["zone"]: D(line["quantity"]) * (1000 if line["unit"] == "MWh" else 1) for line in fee.lines}
     assert (kwh[one], kwh[other]) == (700, 300)
+
+
+@pytest.mark.parametrize(
+    ("answers", "message"),
+    [
+        ({"voltage": "SN", "group": "C11"}, "Group C11 is not for supply at SN."),
+        ({"fuse_a": "999999999", "price": "999999999"}, "cannot be right. Check the figures."),
+    ],
+)
+def test_a_strangers_nonsense_stores_nothing(clerk, answers, message):
+    assert message in refused(clerk, "illegal", **STRANGER | {"kw": "5", "phases": "3", "fuse_a": "25"} | answers)
+    assert not Fee.objects.exists()
