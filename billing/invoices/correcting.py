@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
@@ -124,12 +125,15 @@ def cancel(invoice: Document, issue_date: date, reason: str, user: str = "") -> 
     ]
     Revision.objects.filter(invoice=invoice).delete()
     # Its bonuses and fees are taken back with it, and wait for another invoice.
-    carried = Extra.objects.filter(
-        pk__in=[line["extra"] for part in standing for line in part.sheet["lines"] if "extra" in line]
-    )
+    deducted = [each for each in invoice.settlement if "extra" in each]
+    lines = [line for part in standing for line in part.sheet["lines"] if "extra" in line]
+    carried = Extra.objects.filter(pk__in=[each["extra"] for each in (*lines, *deducted)])
     drafting.refresh(Draft.objects.filter(contract__in=carried.values("contract")))
     carried.update(document=None)
     correction = correction_of(operator, invoice, issue_date, reason, user)
+    correction.settlement = [
+        {"kind": each["kind"], "label": each["label"], "amount": f"{-Decimal(each['amount']):f}"} for each in deducted
+    ]
     return documents.issue(operator, correction, parts, sheets.change((part.sheet for part in standing), []))
 
 
@@ -144,9 +148,11 @@ def reissue(invoice: Document, issue_date: date, user: str = "") -> Document:
         raise Refusal(*result.obstacles)
     _check_date(history.latest(invoice), issue_date)
     parts, payer = _parts_anew(invoice, result)
+    contracts = [part.contract for part in parts if part.contract]
     fresh = Document(
         kind=invoice.kind,
         content=invoice.content,
+        settlement=sheets.settlement(Extra.objects.filter(contract__in=contracts, document=None, outside_vat=True)),
         run=invoice.run,
         customer=invoice.customer,
         payer=payer,

@@ -62,7 +62,7 @@ class Review(FormPage):
 
     def get_context_data(self, **options: Any) -> dict[str, Any]:
         waiting, interruption = proposing.approvable(), self.request.GET.get("interruption", "")
-        if interruption.isdecimal():
+        if interruption.isdecimal() and len(interruption) < 18:
             waiting = waiting.filter(interruption=int(interruption))
         # Those that can be worked out come first, so that the others never fill the page.
         first = sorted(waiting.values_list("net", "pk"), key=lambda row: (row[0] is None, row[1]))

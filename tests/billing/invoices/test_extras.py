@@ -118,3 +118,10 @@ def test_a_clerk_adds_a_line_and_withdraws_it_until_it_is_invoiced(clerk, made):
     clerk.post(f"/extras/{first.pk}/withdraw/")
     assert bill("2026-05").documents.get().net == MAY_NET + Decimal("12.50")
     assert "already settled" in clerk.post(f"/extras/{second.pk}/withdraw/", follow=True).text
+
+
+def test_a_deduction_outside_vat_moves_to_the_invoice_issued_anew(made):
+    add(made, "-100", outside_vat=True)
+    may = bill("2026-05").documents.get()
+    zero, fresh = correcting.cancel(may, DAY, "x"), correcting.reissue(may, DAY)
+    assert (zero.to_pay, fresh.to_pay, Extra.objects.get().document) == (-may.to_pay, may.gross - 100, fresh)
