@@ -25,15 +25,19 @@ def _plain(schema):
     """OpenAPI 3.0 to JSON Schema. Objects are closed, so that a misspelt optional field is noticed."""
     if "$ref" in schema:
         return _plain(_description()["components"]["schemas"][schema["$ref"].rpartition("/")[2]])
-    plain = dict(schema)
+    plain = {key: value for key, value in schema.items() if key not in ("description", "example", "format")}
     if "allOf" in schema:
-        plain["allOf"] = [_plain(each) for each in schema["allOf"]]
+        # The description uses it only to annotate one reference, and a flat schema validates faster.
+        (only,) = plain.pop("allOf")
+        assert not plain.keys() & {"properties", "items"}
+        inner = _plain(only)
+        plain = inner | plain | {"required": inner.get("required", []) + plain.get("required", [])}
     if "items" in schema:
         plain["items"] = _plain(schema["items"])
     if "properties" in schema:
         plain["properties"] = {name: _plain(each) for name, each in schema["properties"].items()}
         plain.setdefault("additionalProperties", False)
-    return {"anyOf": [{"type": "null"}, plain]} if schema.get("nullable") else plain
+    return {"anyOf": [plain, {"type": "null"}]} if schema.get("nullable") else plain
 
 
 @cache
