@@ -1,14 +1,17 @@
 """Writing an issued document. The caller holds the lock of `numbering`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy
 from datetime import date, timedelta
 from decimal import Decimal
 
+from django.db import models, transaction
 from django.utils import timezone
 
 from billing.invoices import numbering, rater, sheets
 from billing.invoices.models import Document, Extra, Operator, Part
-from billing.invoices.signals import documents_issued
+from billing.invoices.signals import document_written, documents_issued
 from billing.rating import vat
 from billing.rating.lines import Rating
 from common.periods import Period
@@ -27,6 +30,10 @@ PATTERNS: dict[str, str] = {
 }
 
 
+class Unfit(Refusal):
+    """A receiver of `document_written` cannot take the document's data."""
+
+
 def rate_rows(rating: Rating) -> str:
     return "," + "".join(f"{row}," for row in sorted(rating.rate_rows))
 
@@ -38,7 +45,28 @@ def check_not_far_ahead(issue_date: date, period_end: date = date.min) -> None:
 
 
 def write(operator: Operator, document: Document, parts: Sequence[Part], totals: dict[Decimal, vat.Total]) -> None:
-    """Gives the document its number, due date and totals, and stores it with its parts."""
+    """Gives the document its number, due date and totals, and stores it with its parts. A refusal changes nothing."""
+    with _restored_on_failure(document, *parts), transaction.atomic():
+        _store(operator, document, parts, totals)
+        try:
+            document_written.send(None, document=document)
+        except Refusal as refusal:
+            raise Unfit(*refusal.reasons) from refusal
+
+
+@contextmanager
+def _restored_on_failure(*instances: models.Model) -> Iterator[None]:
+    """A rollback leaves instances with the ids of rows that are gone."""
+    earlier = [copy(each) for each in instances]
+    try:
+        yield
+    except Exception:
+        for instance, saved in zip(instances, earlier, strict=True):
+            instance.__dict__ = saved.__dict__
+        raise
+
+
+def _store(operator: Operator, document: Document, parts: Sequence[Part], totals: dict[Decimal, vat.Total]) -> None:
     earliest = document.corrects.issue_date if document.corrects else date.min
     check_not_far_ahead(document.issue_date, max(Period.month_of(document.last).last, earliest))
     document.counter, document.sequence = numbering.take(

@@ -9,7 +9,7 @@ from django.db.models import Count, Q, Sum
 
 from billing.invoices import documents, drafting, numbering, sheets
 from billing.invoices.models import Document, Draft, Extra, Operator, Part, Run
-from billing.invoices.rater import Rated
+from billing.invoices.rater import UNFIT, Rated
 from common.findings import Finding
 from common.periods import Period
 from common.text import Refusal, text
@@ -109,7 +109,8 @@ def _issue(operator: Operator, bundle: list[tuple[Draft, Rated]], deductions: li
     try:
         documents.write(operator, document, parts, sheets.totals(part.sheet for part in parts))
     except Refusal as refusal:
-        drafting.record({draft: Finding("operator_incomplete", refusal.reasons[0]) for draft, _ in bundle})
+        code = UNFIT if isinstance(refusal, documents.Unfit) else "operator_incomplete"
+        drafting.record({draft: Finding(code, refusal.reasons[0]) for draft, _ in bundle})
         return None
     for (draft, _), part in zip(bundle, parts, strict=True):
         Contract.objects.filter(pk=draft.contract_id).update(invoiced_until=part.last)

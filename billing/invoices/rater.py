@@ -9,17 +9,19 @@ from typing import Any
 
 from billing.invoices import loading, periods, sheets
 from billing.invoices.models import Extra, Operator
+from billing.invoices.signals import draft_rated
 from billing.rating import engine
 from billing.rating.inputs import Law, Supply
 from billing.rating.lines import Rating
 from common.findings import Finding, Parked
 from common.periods import Period
-from common.text import text
+from common.text import Refusal, text
 from customers.models import Contract, Customer
 
 log = logging.getLogger(__name__)
 
 BEHIND = "earlier_period_unbilled"
+UNFIT = "einvoice_invalid"
 
 
 @dataclass(frozen=True)
@@ -83,10 +85,12 @@ def _rate_one(
         each.day for each in supply.registers.readings if each.register == "active_import" and not each.meter.reserve
     )
     rating = engine.rate(law, supply, periods.ending_in(contract, month, read))
-    days = payment_days(operator, contract.payer or contract.customer)
-    return Rated(
-        rating, sheets.with_extras(sheets.sheet(contract, rating), extras), sheets.parties(operator, contract), days
-    )
+    sheet, parties = sheets.with_extras(sheets.sheet(contract, rating), extras), sheets.parties(operator, contract)
+    try:
+        draft_rated.send(None, parties=parties, sheet=sheet)
+    except Refusal as refusal:
+        raise Parked(UNFIT, refusal.reasons[0]) from None
+    return Rated(rating, sheet, parties, payment_days(operator, contract.payer or contract.customer))
 
 
 def payment_days(operator: Operator, payer: Customer) -> int:

@@ -1,5 +1,9 @@
 from django.dispatch import Signal
 
+# Sent with a draft's `parties` and `sheet`. A receiver that raises `Refusal` parks the draft.
+draft_rated = Signal()
+# Sent with `document` once it is stored with its parts. A receiver that raises `Refusal` undoes it, number and all.
+document_written = Signal()
 # Sent with `documents`, a list, inside the transaction that issues them.
 documents_issued = Signal()
 # Asks those who carry on after issuing. Given `run`, a receiver answers with its steps done and its steps in all.

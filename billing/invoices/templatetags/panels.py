@@ -12,6 +12,7 @@ from billing.invoices import sheets
 from billing.invoices.models import Check, Document
 from billing.invoices.screens.tables import DocumentFilter, DocumentTable
 from common.periods import Period
+from common.text import Text
 
 register = template.Library()
 _LATEST = 12
@@ -47,9 +48,22 @@ def mend_url(check: Check) -> str:
         return reverse("admin:tariffs_tariff_changelist")
     if code == "operator_incomplete":
         return reverse("invoices:operator")
+    if code == "einvoice_invalid":
+        return _party_url(check)
     if code == "earlier_period_unbilled":
         return reverse("invoices:run_list")
     return "" if code in ("internal_error", "inputs_changed") else f"{contract.point.get_absolute_url()}#meter-data"
+
+
+def _party_url(check: Check) -> str:
+    """The page of whoever the reason names, or else the contract's."""
+    named, contract = Text.load(check.reason).values, check.draft.contract
+    if "operator" in named:
+        return reverse("invoices:operator")
+    for party in (contract.customer, contract.payer):
+        if party and party.code == named.get("customer"):
+            return party.get_absolute_url()
+    return contract.get_absolute_url()
 
 
 @register.filter
