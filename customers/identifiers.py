@@ -5,10 +5,12 @@ import re
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from stdnum import ean, iban
+from stdnum.eu import vat as eu_vat
 from stdnum.pl import nip as polish_nip
 
 from common.tables import cells
 from common.text import Refusal, text
+from customers import countries
 
 PPE_HEADERS = "PPE|Numer PPE|Nr PPE|Kod PPE|Punkt poboru|Punkt poboru energii|delivery point"
 
@@ -30,6 +32,27 @@ def nip(written: str) -> str:
     if not polish_nip.is_valid(digits):
         raise Refusal(text("The check digit of NIP {value} is wrong.", value=digits))
     return digits
+
+
+def country(written: str) -> str:
+    code = written.strip().upper()
+    known = countries.names()
+    code = next((each for each, name in known.items() if name == code), "GR" if code == "EL" else code)
+    if code not in known:
+        raise Refusal(text("“{value}” is not a country's two-letter code, such as DE.", value=written[:60]))
+    return code
+
+
+def tax_id(written: str, country: str) -> str:
+    """An EU VAT number is known by its country's prefix, and checked. Any other is free text."""
+    if country == countries.HOME:
+        raise Refusal(text("A foreign tax number needs a country other than Poland."))
+    compact = re.sub(r"[\s.\-–]", "", written.upper())
+    if not countries.is_eu_vat(country, compact):
+        return written
+    if not eu_vat.is_valid(compact):
+        raise Refusal(text("“{value}” is not a valid EU VAT number.", value=written[:60]))
+    return compact
 
 
 def ppe(written: str) -> str:
@@ -74,9 +97,9 @@ def emails(written: str) -> str:
     return ", ".join(addresses)
 
 
-def postal_code(written: str) -> str:
-    """Puts back the dash, and the leading zero that a spreadsheet drops."""
-    if re.fullmatch(r"[0-9]{4,5}|[0-9]{2}[ –][0-9]{3}", written):
+def postal_code(written: str, country: str = countries.HOME) -> str:
+    """Puts back the dash, and the leading zero that a spreadsheet drops. A foreign code is free text."""
+    if country == countries.HOME and re.fullmatch(r"[0-9]{4,5}|[0-9]{2}[ –][0-9]{3}", written):
         digits = re.sub(r"\D", "", written).zfill(5)
         return f"{digits[:2]}-{digits[2:]}"
     return written

@@ -11,6 +11,7 @@ from common.fields import ExactField
 from common.folding import fold
 from common.periods import DAY, Period
 from common.versions import CURRENT, Versioned
+from customers.countries import HOME
 from tariffs.models import CLOCKS, PHASES, REACTIVE, VOLTAGES, Tariff
 
 STORAGE = [
@@ -57,6 +58,20 @@ class Customer(models.Model):
     street = models.CharField(_("street"), max_length=200)
     postal_code = models.CharField(_("postal code"), max_length=12)
     city = models.CharField(_("city"), max_length=100)
+    country = models.CharField(
+        _("country"), max_length=2, default=HOME, blank=True, help_text=_("Its two-letter code, such as PL or DE.")
+    )
+    foreign_tax_id = models.CharField(
+        _("foreign tax number"),
+        max_length=50,
+        blank=True,
+        help_text=_("For a foreign business without a NIP. Write an EU VAT number with its prefix."),
+    )
+    local_government = models.BooleanField(
+        _("local government"),
+        default=False,
+        help_text=_("A municipality, county or province. Customers that it pays for are invoiced as its units."),
+    )
     email = models.CharField(
         _("email"),
         max_length=500,
@@ -87,7 +102,9 @@ class Customer(models.Model):
         return reverse("customers:customer", args=[self.pk])
 
     def index(self) -> None:
-        self.search = fold(f"{self.code} {self.name} {self.nip} {self.street} {self.city} {self.email}")
+        self.search = fold(
+            f"{self.code} {self.name} {self.nip or self.foreign_tax_id} {self.street} {self.city} {self.email}"
+        )
 
 
 class DeliveryPoint(models.Model):

@@ -22,7 +22,7 @@ _OPPOSITE: dict[str, str] = {
     Document.Kind.DEBIT_NOTE: Document.Kind.CREDIT_NOTE,
     Document.Kind.CREDIT_NOTE: Document.Kind.DEBIT_NOTE,
 }
-_IDENTITY = ("name", "street", "postal_code", "city")
+_IDENTITY = ("name", "street", "postal_code", "city", "country", "foreign_tax_id")
 
 
 def review_mark(revisions: "QuerySet[Revision]") -> str:
@@ -101,6 +101,8 @@ def correct_buyer(invoice: Document, issue_date: date, reason: str, user: str = 
         raise Refusal(text("The customer's details are the same as on the invoice. Mend the customer first."))
     if correction.parties["buyer"]["nip"] != invoice.payer.nip:
         raise Refusal(text("Another NIP is another buyer. Correct the invoice to zero, and issue a new one."))
+    if not invoice.payer.nip and correction.parties["buyer"]["foreign_tax_id"] != invoice.payer.foreign_tax_id:
+        raise Refusal(text("Another tax number is another buyer. Correct the invoice to zero, and issue a new one."))
     before = {f"{role}_before": correction.parties[role] for role in ("buyer", "recipient")}
     correction.parties |= before | sheets.customers(invoice.customer, invoice.payer)
     unchanged = [part.sheet for part in parts]

@@ -10,6 +10,7 @@ from billing.invoices.models import Extra, Operator
 from billing.rating import vat
 from billing.rating.lines import CHARGES, Rating
 from common.text import Text, joined
+from customers import countries
 from customers.metering.channels import zone_name
 from customers.models import Contract, Customer
 from tariffs.spec import ALL_DAY
@@ -17,6 +18,7 @@ from tariffs.spec import ALL_DAY
 Sheet: TypeAlias = dict[str, Any]
 
 _PARTY = ("name", "nip", "street", "postal_code", "city", "email")
+_CUSTOMER = ("code", *_PARTY, "country", "foreign_tax_id", "local_government")
 
 
 def sheet(contract: Contract, rating: Rating) -> Sheet:
@@ -51,8 +53,9 @@ def seller(operator: Operator) -> dict[str, Any]:
 
 
 def customers(customer: Customer, payer: Customer) -> dict[str, Any]:
-    def party(one: Customer) -> dict[str, str]:
-        return {name: getattr(one, name) for name in ("code", *_PARTY)}
+    def party(one: Customer) -> dict[str, Any]:
+        abroad = "" if one.country == countries.HOME else countries.names().get(one.country, one.country)
+        return {name: getattr(one, name) for name in _CUSTOMER} | {"country_name": abroad}
 
     return {"buyer": party(payer), "recipient": party(customer) if payer != customer else None}
 

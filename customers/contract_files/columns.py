@@ -74,10 +74,16 @@ _CUSTOMER = _of(
     ("name", "Nazwa|Nazwa odbiorcy|Nazwa klienta|Odbiorca|customer name", str, "Piekarnia Przykładowa sp. z o.o."),
     ("nip", "NIP|tax id", identifiers.nip, "9990000014"),
     ("street", "Ulica|Ulica i numer", str, "ul. Żółta 1"),
-    ("postal_code", "Kod pocztowy|postcode|zip", identifiers.postal_code, "27-400"),
+    ("postal_code", "Kod pocztowy|postcode|zip", str, "27-400"),
     ("city", "Miejscowość|Miasto|town", str, "Łąkowo"),
     ("email", "E-mail|Adres e-mail|mail", identifiers.emails, "biuro@example.com"),
     ("payment_days", "Termin płatności|Dni na zapłatę|days to pay", cells.integer, ""),
+)
+_FURTHER_CUSTOMER = _of(
+    Customer,
+    ("country", "Kraj|Kod kraju|country code", identifiers.country, ""),
+    ("foreign_tax_id", "Zagraniczny numer podatkowy|Numer VAT UE|VAT UE|foreign tax number", cells.identifier, ""),
+    ("local_government", "JST|Jednostka samorządu terytorialnego", cells.flag, ""),
 )
 _POINT_KEY = _of(DeliveryPoint, ("ppe", identifiers.PPE_HEADERS, identifiers.ppe, "590999000000000018"))
 _POINT = _of(
@@ -142,9 +148,10 @@ _FURTHER_TERMS = _of(
 )
 
 COLUMNS = [
-    *_CONTRACT_KEY, *_CUSTOMER_KEY, *_CUSTOMER, *_POINT_KEY, *_TERMS, *_DATES, *_CONTRACT, *_POINT, *_FURTHER_TERMS
+    *_CONTRACT_KEY, *_CUSTOMER_KEY, *_CUSTOMER, *_POINT_KEY, *_TERMS, *_DATES, *_CONTRACT, *_POINT, *_FURTHER_TERMS,
+    *_FURTHER_CUSTOMER,
 ]  # fmt: skip
-OF_CUSTOMER = [column.name for column in _CUSTOMER]
+OF_CUSTOMER = [column.name for column in (*_CUSTOMER, *_FURTHER_CUSTOMER)]
 OF_POINT = [column.name for column in _POINT]
 OF_CONTRACT = ["customer_id", "ppe", *(column.name for column in _CONTRACT)]
 OF_TERMS = [column.name for column in (*_TERMS, *_FURTHER_TERMS)]

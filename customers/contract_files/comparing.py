@@ -7,7 +7,8 @@ from typing import Any
 
 from common.periods import DAY
 from common.tables.sources import Place
-from common.text import Text, text
+from common.text import Refusal, Text, text
+from customers import countries, identifiers
 from customers.contract_files import columns, rules
 from customers.contract_files.changes import Changes, Stored
 from customers.contract_files.entries import ContractEntry, Entries, Entry, shown
@@ -25,11 +26,26 @@ class Comparison:
         self.tariffs = rules.Tariffs(self.sources)
         payers = {code for entry in entries.contracts.values() if (code := entry.values.get("payer_id"))}
         self.stored = Stored({*entries.customers, *payers}, set(entries.points), set(entries.contracts), lock=lock)
+        for code, customer in entries.customers.items():
+            self._by_country(customer, self.stored.customers.get(code))
         self._edited_customers = self._parties(Customer, "code", entries.customers, self.stored.customers)
         self._edited_points = self._parties(DeliveryPoint, "ppe", entries.points, self.stored.points)
         for number, entry in entries.contracts.items():
             self._contract(number, entry)
         self._across_contracts()
+
+    def _by_country(self, entry: Entry, stored: Customer | None) -> None:
+        """Reads the values whose form depends on the country, which a file without that column leaves as stored."""
+        values = entry.values
+        country = values.get("country", stored and stored.country) or countries.HOME
+        values["postal_code"] = identifiers.postal_code(values["postal_code"], country)
+        if written := values.get("foreign_tax_id", stored and stored.foreign_tax_id):
+            try:
+                values["foreign_tax_id"] = identifiers.tax_id(written, country)
+            except Refusal as refusal:
+                self.sources.fault(
+                    entry.place, "foreign_tax_id" if "foreign_tax_id" in values else "country", refusal.reasons[0]
+                )
 
     def _parties(self, model: Any, key: str, entries: dict[str, Entry], known: dict[str, Any]) -> set[str]:
         edited = set()

@@ -6,6 +6,7 @@ from typing import Any
 
 from common.tables.sources import Place, Sources
 from common.text import Text, text
+from customers import identifiers
 from customers.contract_files import columns
 
 
@@ -56,7 +57,7 @@ class Entries:
             known = entry.values.get(name)
             if known is None:
                 entry.values[name] = row[name]
-            elif row[name] is not None and row[name] != known:
+            elif row[name] is not None and not _same(name, row[name], known):
                 cause = text(
                     "The rows about {subject} disagree: “{value}” here, and “{known}” before.",
                     subject=subject,
@@ -64,6 +65,13 @@ class Entries:
                     known=shown(known),
                 )
                 self.sources.fault(place, name, cause)
+
+
+def _same(name: str, one: Any, other: Any) -> bool:
+    """A postal code stays as written until its country is known."""
+    if name == "postal_code":
+        return identifiers.postal_code(one) == identifiers.postal_code(other)
+    return bool(one == other)
 
 
 def shown(value: Any) -> Text | Any:

@@ -5,7 +5,7 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from common.forms import CodeField, MonthField, Styled, checked
-from customers import identifiers
+from customers import countries, identifiers
 from customers.models import AgreedEnergy, Contract, Customer, DeliveryPoint, SpecialHours
 
 
@@ -27,15 +27,37 @@ class PartyFields(forms.BaseForm):
         return checked(identifiers.nip, self.cleaned_data["nip"])
 
     def clean_postal_code(self) -> str:
-        return identifiers.postal_code(self.cleaned_data["postal_code"])
+        return identifiers.postal_code(self.cleaned_data["postal_code"], self.cleaned_country())
+
+    def cleaned_country(self) -> str:
+        return str(self.cleaned_data.get("country", countries.HOME))
 
 
 class CustomerForm(Styled, PartyFields, forms.ModelForm):
     wide = ("name",)
+    sections = (
+        ("", ("name", "code", "nip", "email", "street", "postal_code", "city", "payment_days")),
+        (_("Foreign buyers and local governments"), ("country", "foreign_tax_id", "local_government")),
+    )
+    folded = (1,)
 
     class Meta:
         model = Customer
-        fields = ("name", "code", "nip", "email", "street", "postal_code", "city", "payment_days")
+        # The country is cleaned before the fields that depend on it.
+        fields = (
+            "name", "code", "nip", "email", "street", "country", "postal_code", "city", "payment_days",
+            "foreign_tax_id", "local_government",
+        )  # fmt: skip
+
+    def clean_country(self) -> str:
+        return checked(identifiers.country, self.cleaned_data["country"]) or countries.HOME
+
+    def clean_foreign_tax_id(self) -> str:
+        if "country" in self.errors:
+            return ""
+        return checked(
+            lambda written: identifiers.tax_id(written, self.cleaned_country()), self.cleaned_data["foreign_tax_id"]
+        )
 
     def clean_email(self) -> str:
         return checked(identifiers.emails, self.cleaned_data["email"])

@@ -10,7 +10,7 @@ from common.display import is_polish
 from common.tables.table import Column
 
 # Excel would take these for numbers or dates, and lose digits.
-_CODES = {"contract", "customer_id", "payer_id", "nip", "postal_code", "ppe", "meter"}
+_CODES = {"contract", "customer_id", "payer_id", "nip", "foreign_tax_id", "postal_code", "ppe", "meter"}
 # Excel's built-in number format “Text”.
 _TEXT_FORMAT = 49
 

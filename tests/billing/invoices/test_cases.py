@@ -8,6 +8,8 @@ from decimal import ROUND_HALF_UP, Decimal
 
 import pytest
 
+from billing.invoices.models import Document
+from tests.billing.delivery.ksef.fa3_support import checked
 from tests.helpers import CASES, command, load_case
 
 TOTALS = ("net", "vat", "gross")
@@ -58,3 +60,5 @@ def test_a_case_is_exact_to_the_grosz(install_tariffs, case):
         assert_exact(correction, expected["corrections"][ppe])
         assert correction["corrects"] == invoices[ppe]["number"]
     assert documents("invoice") == invoices
+    for document in Document.objects.all():
+        checked(document)

@@ -71,7 +71,7 @@ def _party(parent: Element, name: str, party: Party) -> Element:
 
 
 def _identifier(party: Party) -> Fields:
-    nip, tax_id, country = party["nip"], party.get("tax_id"), party.get("country", countries.HOME)
+    nip, tax_id, country = party["nip"], party.get("foreign_tax_id"), party.get("country", countries.HOME)
     if nip:
         if not _NIP.fullmatch(nip):
             raise Refusal(text("“{value}” is not a NIP that an e-invoice can hold.", value=loose(nip)))

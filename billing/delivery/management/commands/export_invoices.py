@@ -15,12 +15,12 @@ from common.work import batched
 
 
 class Command(commands.Command):
-    help = "Writes out issued invoices: json and csv to standard output, xlsx as one file, pdf as a file each."
+    help = "Writes out issued invoices: json and csv to standard output, xlsx as one file, pdf and ksef as a file each."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--format", required=True, choices=["json", "csv", "xlsx", "pdf"])
+        parser.add_argument("--format", required=True, choices=["json", "csv", "xlsx", "pdf", "ksef"])
         parser.add_argument("--month", type=commands.month_argument, metavar="YYYY-MM", help="the month billed")
-        parser.add_argument("--out", type=Path, metavar="DIR", help="for xlsx and pdf; this folder, unless given")
+        parser.add_argument("--out", type=Path, metavar="DIR", help="for xlsx, pdf and ksef; this folder, unless given")
 
     def handle(self, *, format: str, month: date | None, out: Path | str | None, **_: Any) -> None:
         documents = exports.issued(month)
@@ -33,6 +33,8 @@ class Command(commands.Command):
             folder.mkdir(parents=True, exist_ok=True)
             if format == "pdf":
                 self._pdfs(documents, folder)
+            elif format == "ksef":
+                self._einvoices(documents, folder)
             else:
                 self._xlsx(documents, folder / (f"invoices-{month:%Y-%m}.xlsx" if month else "invoices.xlsx"))
 
@@ -46,6 +48,16 @@ class Command(commands.Command):
         with path.open("wb") as file:
             exports.write_xlsx(documents, file)
         self.tell(text("Written: {path}", path=str(path)))
+
+    def _einvoices(self, documents: "QuerySet[Document]", folder: Path) -> None:
+        taken: set[str] = set()
+        for document in documents.filter(einvoice__isnull=False).select_related("einvoice").iterator(200):
+            stem = Path(pdfs.file_name(document)).stem
+            if stem.lower() in taken:
+                stem += f"_{document.pk}"
+            (folder / f"{stem}.xml").write_bytes(document.einvoice.xml)
+            taken.add(stem.lower())
+        self.tell(text("E-invoices written to {folder}: {count}.", folder=str(folder), count=len(taken)))
 
     def _pdfs(self, documents: "QuerySet[Document]", folder: Path) -> None:
         taken: set[str] = set()
