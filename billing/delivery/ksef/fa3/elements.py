@@ -43,7 +43,7 @@ def amount(value: Decimal | str) -> str:
 
 def number(value: Decimal | str) -> str:
     """With the decimals that it is printed with, and neither an exponent nor a negative zero."""
-    return f"{Decimal(value) or Decimal(0):f}"
+    return f"{Decimal(value) or abs(Decimal(value)):f}"
 
 
 def exact(written: str, what: Text, most: int, *, needed: bool = True) -> str:
