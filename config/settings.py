@@ -31,6 +31,7 @@ INSTALLED_APPS = [
     "config",
     "billing.bonuses",
     "billing.delivery",
+    "billing.delivery.ksef",
     "billing.fees",
     "billing.invoices",
     "customers.mappings",
@@ -131,6 +132,16 @@ if os.environ.get("EMAIL_URL"):
 else:
     EMAIL_BACKEND = "billing.delivery.outbox.OutboxBackend"
 EMAIL_TIMEOUT = 30
+
+KSEF_DIR = DATA_DIR / "ksef"
+KSEF_URL = os.environ.get("KSEF_URL", "")
+KSEF_HOSTS = env.list("KSEF_HOSTS", default=[])
+KSEF_TOKEN_FILE = os.environ.get("KSEF_TOKEN_FILE", "")
+KSEF_CERTIFICATE_FILE = os.environ.get("KSEF_CERTIFICATE_FILE", "")
+KSEF_KEY_FILE = os.environ.get("KSEF_KEY_FILE", "")
+KSEF_KEY_PASSWORD = os.environ.get("KSEF_KEY_PASSWORD", "")
+# An httpx transport to use in place of the network.
+KSEF_TRANSPORT = None
 
 # Without a broker, work waits in the database for `work` or for a worker's sweeper.
 CELERY_BROKER_URL = os.environ.get("REDIS_URL", "")

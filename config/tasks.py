@@ -8,11 +8,21 @@ from celery.signals import worker_ready
 from django.utils import timezone
 
 from billing.delivery import mailing, pdfs
+from billing.delivery.ksef import work as ksef
 from billing.invoices import correcting, drafting, issuing, revising
 from customers.uploads import work as uploads
 
 # In the order in which work flows.
-QUEUES = (uploads.QUEUE, drafting.QUEUE, issuing.QUEUE, revising.QUEUE, correcting.QUEUE, pdfs.QUEUE, mailing.QUEUE)
+QUEUES = (
+    uploads.QUEUE,
+    drafting.QUEUE,
+    issuing.QUEUE,
+    revising.QUEUE,
+    correcting.QUEUE,
+    ksef.QUEUE,
+    pdfs.QUEUE,
+    mailing.QUEUE,
+)
 # A queue with a claim this fresh is moving, and queues its own next task. Waking it at every sweep would pile up
 # tasks throughout a long run, ahead of other work.
 MOVING = timedelta(seconds=10)

@@ -9,6 +9,7 @@ from tariffs import store
 @pytest.fixture(autouse=True)
 def _own_folders(settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path / "documents"
+    settings.KSEF_DIR = tmp_path / "ksef"
     settings.OUTBOX_DIR = tmp_path / "outbox"
     with translation.override("en"):
         yield

@@ -8,6 +8,10 @@ import tempfile
 os.environ["DATA_DIR"] = tempfile.mkdtemp(prefix="taryfikator-tests-")
 atexit.register(shutil.rmtree, os.environ["DATA_DIR"], ignore_errors=True)
 os.environ.pop("EMAIL_URL", None)
+for _name in [name for name in os.environ if name.startswith("KSEF_")]:
+    del os.environ[_name]
+# Nothing can listen on port 0, and no other host is allowed. Processes that tests start inherit both.
+os.environ.update(KSEF_URL="http://127.0.0.1:0", KSEF_HOSTS="127.0.0.1")
 os.environ["LC_ALL"] = "C.UTF-8"
 # Playwright keeps an event loop running in the thread of the tests.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"

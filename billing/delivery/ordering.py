@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from billing.delivery import mailing, pdfs
+from billing.delivery.ksef.models import EInvoice
 from billing.delivery.models import Mail, Pdf
 from billing.invoices.models import Document
 from common.text import Refusal, text
@@ -16,7 +17,8 @@ State = Mail.State
 
 def order_delivery(documents: list[Document], **_: Any) -> None:
     """Runs in the issuing transaction, so no document exists without its work."""
-    addressed = [(document, document.parties["buyer"]["email"]) for document in documents]
+    void = set(_void().filter(document__in=documents).values_list("document", flat=True))
+    addressed = [(document, document.parties["buyer"]["email"]) for document in documents if document.pk not in void]
     Pdf.objects.bulk_create(Pdf(document=document) for document in documents)
     Mail.objects.bulk_create(
         Mail(document=document, to=to, state=State.WAITING if to else State.PRINT) for document, to in addressed
@@ -25,11 +27,17 @@ def order_delivery(documents: list[Document], **_: Any) -> None:
         pdfs.QUEUE.wake()
 
 
+def _void() -> "QuerySet[EInvoice]":
+    return EInvoice.objects.filter(state=EInvoice.State.VOID)
+
+
 @transaction.atomic
 def resend(document: Document) -> Mail:
     """Mails a document to its payer's current address. A mail that went out stays on record beside the new one."""
     # The lock makes a double click order one mail.
     Pdf.objects.select_for_update().get(document=document)
+    if _void().filter(document=document).exists():
+        raise Refusal(text("{number} is void, so it is not sent to the buyer.", number=document.number))
     to = document.payer.email
     if not to:
         raise Refusal(text("{name} has no email address. Add one, or print the invoice.", name=document.payer.name))

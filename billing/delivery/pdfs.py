@@ -7,8 +7,9 @@ from hashlib import sha256
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 
+from billing.delivery.ksef.models import EInvoice
 from billing.delivery.models import Pdf
 from billing.invoices.models import Document
 from common.text import Refusal, Text, text
@@ -17,6 +18,8 @@ from common.work import Queue, wake
 log = logging.getLogger(__name__)
 
 MAIL_TASK = "billing.delivery.tasks.send_mail"
+# Of a row with a `document`: it cannot be delivered until KSeF has given it a number.
+HELD = Q(document__einvoice__state__in=EInvoice.UNFINISHED)
 
 
 def file_name(document: Document) -> str:
@@ -28,6 +31,8 @@ def content(document: Document) -> bytes:
     """The stored bytes, made now if they are still waiting."""
     pdf, _ = Pdf.objects.get_or_create(document=document)
     if not pdf.sha256:
+        if Pdf.objects.filter(HELD, pk=pdf.pk).exists():
+            raise Refusal(text("The PDF of {number} waits for its KSeF number.", number=document.number))
         _make(document)
         pdf.refresh_from_db()
         wake(MAIL_TASK)
@@ -95,4 +100,4 @@ def make_batch(ids: list[int]) -> None:
     wake(MAIL_TASK)
 
 
-QUEUE = Queue("billing.delivery.tasks.make_pdfs", lambda: Pdf.objects.filter(sha256=""), make_batch, 5)
+QUEUE = Queue("billing.delivery.tasks.make_pdfs", lambda: Pdf.objects.filter(sha256="").exclude(HELD), make_batch, 5)

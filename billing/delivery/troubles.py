@@ -1,6 +1,7 @@
 """Deliveries that have gone wrong, in words."""
 
 from billing.delivery import pdfs
+from billing.delivery.ksef.models import EInvoice, Link
 from billing.delivery.models import Mail
 from common.text import Text, text
 
@@ -10,6 +11,16 @@ def with_pdfs() -> list[Text]:
         text("The PDF of {number} could not be made: {cause}", number=number, cause=cause)
         for number, cause in pdfs.failed().order_by("pk").values_list("document__number", "error")
     ]
+
+
+def with_ksef() -> list[Text]:
+    rejected = EInvoice.objects.filter(state=EInvoice.State.REJECTED).values_list("document__number", "answer")
+    found = [text("KSeF rejected {number}: {answer}", number=number, answer=answer) for number, answer in rejected]
+    if count := EInvoice.objects.filter(state__in=EInvoice.UNDER_WAY).count():
+        found.append(text("Documents that still wait for a KSeF number: {count}.", count=count))
+        if problem := Link.current().problem:
+            found.append(Text.load(problem))
+    return found
 
 
 def with_mail() -> list[Text]:

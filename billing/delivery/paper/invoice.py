@@ -9,7 +9,7 @@ from django.utils import translation
 from num2words import num2words
 
 from billing.delivery import bank, naming
-from billing.delivery.paper import letter, pictures, press
+from billing.delivery.paper import ksef, letter, pictures, press
 from billing.invoices.models import Document, Part
 from billing.invoices.sheets import Sheet
 from common.display import say
@@ -39,6 +39,7 @@ def html(document: Document) -> str:
             "whole_order": _whole_order(document),
             "account": bank.grouped_account(seller["account"]),
             "in_words": in_words(abs(document.to_pay)),
+            "ksef": ksef.mark(document),
             "qr": pictures.qr_code(transfer) if transfer else None,
         }
         return render_to_string("delivery/invoice.html", context)

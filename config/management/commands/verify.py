@@ -1,6 +1,7 @@
 from typing import Any
 
 from billing.delivery import pdfs
+from billing.delivery.ksef import recording
 from billing.invoices import verifying
 from billing.invoices.models import Document
 from common import commands
@@ -8,9 +9,9 @@ from common.text import Refusal, text
 
 
 class Command(commands.Command):
-    help = "Checks the numbering, the totals and the stored PDFs of all issued documents."
+    help = "Checks the numbering, the totals and the stored XML and PDFs of all issued documents."
 
     def handle(self, **_: Any) -> None:
-        if faults := [*verifying.faults(), *pdfs.faults()]:
+        if faults := [*verifying.faults(), *recording.faults(), *pdfs.faults()]:
             raise Refusal(text("Faults found: {count}.", count=len(faults)), *faults)
         self.tell(text("Invoices checked: {count}. All is in order.", count=Document.objects.count()))

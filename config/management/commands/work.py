@@ -11,7 +11,7 @@ class Command(commands.Command):
 
     def handle(self, **_: Any) -> None:
         self.tell(text("Jobs done: {count}.", count=tasks.drain()))
-        for reason in troubles.with_mail():
+        for reason in (*troubles.with_ksef(), *troubles.with_mail()):
             self.warn(text("Warning: {finding}", finding=reason))
         if reasons := troubles.with_pdfs():
             raise Refusal(*reasons)

@@ -1,0 +1,47 @@
+"""KSeF numbers, and the address that verifies an invoice."""
+
+import re
+from base64 import urlsafe_b64encode
+from datetime import date
+
+from common.text import Refusal, text
+
+# Older numbers have a dash in the middle of their twelve hexadecimal digits.
+_NUMBER = re.compile(r"([0-9]{10})-([0-9]{8})-([0-9A-F]{6})-?([0-9A-F]{6})-([0-9A-F]{2})")
+_VERIFIERS = {"test": "qr-test", "demo": "qr-demo", "production": "qr"}
+
+
+def bare_nip(nip: str) -> str:
+    return re.sub(r"[^0-9]", "", nip)
+
+
+def checksum(start: str) -> str:
+    """CRC-8 with the polynomial 0x07."""
+    crc = 0
+    for byte in start.encode():
+        crc ^= byte
+        for _ in range(8):
+            crc = (crc << 1 ^ (0x07 if crc & 0x80 else 0)) & 0xFF
+    return f"{crc:02X}"
+
+
+def read(typed: str, seller_nip: str, issue_date: date) -> str:
+    """A typed number in its usual form, if it can be that of this seller's invoice."""
+    found = _NUMBER.fullmatch("".join(typed.split()).upper())
+    if not found:
+        raise Refusal(text("A KSeF number looks like 1234567890-20260605-0123456789AB-CD."))
+    nip, day, left, right, check = found.groups()
+    start = f"{nip}-{day}-{left}{right}"
+    if checksum(start) != check:
+        raise Refusal(text("The number's last two characters do not match the rest. Look for a typing mistake."))
+    if nip != bare_nip(seller_nip):
+        raise Refusal(text("This number belongs to the seller with NIP {nip}.", nip=nip))
+    if day < f"{issue_date:%Y%m%d}":
+        raise Refusal(text("This number was given before the invoice was issued."))
+    return f"{start}-{check}"
+
+
+def verification_url(environment: str, seller_nip: str, issue_date: date, sha256: str) -> str:
+    digest = urlsafe_b64encode(bytes.fromhex(sha256)).decode().rstrip("=")
+    host = f"{_VERIFIERS[environment]}.ksef.mf.gov.pl"
+    return f"https://{host}/invoice/{bare_nip(seller_nip)}/{issue_date:%d-%m-%Y}/{digest}"

@@ -1,0 +1,84 @@
+"""Fixing the XML of each invoice and correction as it is issued."""
+
+from collections.abc import Iterator
+from hashlib import sha256
+from typing import Any
+
+from django.db.models import F
+
+from billing.delivery.ksef import fa3
+from billing.delivery.ksef.models import EInvoice, Environment, Link
+from billing.delivery.models import Mail
+from billing.invoices import correcting, history
+from billing.invoices.models import Document, Revision
+from common.text import Refusal, Text, text
+
+State = EInvoice.State
+
+
+def record(document: Document, **_: Any) -> None:
+    """Runs in the numbering transaction, so a refusal uses no number."""
+    if document.kind not in fa3.KINDS:
+        return
+    environment = Link.current().environment
+    original = EInvoice.objects.filter(document=document.corrects).first() if document.corrects_id else None
+    voids = original is not None and _voids(document, original)
+    number = original.number_for(environment) if original else ""
+    xml = fa3.build(document, original_number=number)
+    einvoice = EInvoice(document=document, xml=xml, sha256=sha256(xml).hexdigest(), original_number=number)
+    if original and voids:
+        einvoice.state, einvoice.environment = State.VOID, original.environment
+        EInvoice.objects.filter(pk=original.pk).update(state=State.VOID)
+        Mail.objects.filter(document=original.document_id, state__in=[Mail.State.WAITING, Mail.State.PRINT]).delete()
+    elif environment != Environment.OFF and (document.parties["buyer"]["nip"] or number):
+        einvoice.state, einvoice.environment = State.WAITING, environment
+    einvoice.save()
+
+
+def _voids(correction: Document, original: EInvoice) -> bool:
+    """Whether it takes back an invoice that KSeF rejected. Refuses a correction that cannot be issued yet."""
+    invoice = original.document
+    if original.state in EInvoice.UNDER_WAY:
+        raise Refusal(_not_yet(invoice))
+    if original.state == State.REJECTED:
+        if history.is_cancelled(history.standing([invoice.pk])[invoice.pk]):
+            return True
+        raise Refusal(text("KSeF rejected {number}. Correct it to zero, and issue a new one.", number=invoice.number))
+    if rejected := invoice.corrections.filter(einvoice__state=State.REJECTED).exclude(pk=correction.pk).first():
+        raise Refusal(text("KSeF rejected the earlier correction {number}. Settle that first.", number=rejected.number))
+    return False
+
+
+def _not_yet(invoice: Document) -> Text:
+    return text("{number} has no KSeF number yet, and its correction must quote one.", number=invoice.number)
+
+
+def resume_corrections(invoices: list[int]) -> None:
+    """Approves again the corrections that were sent back only because these invoices had no number."""
+    returned = Revision.objects.filter(invoice__in=invoices, state=Revision.State.READY).select_related("invoice")
+    for revision in returned:
+        # Rating it again replaces the remarks, so this one is there only while the approved figures stand.
+        if revision.issue_date and _not_yet(revision.invoice).dump() in revision.remarks:
+            try:
+                correcting.approve(
+                    returned.filter(pk=revision.pk), revision.issue_date, revision.reason, revision.decided_by
+                )
+            except Refusal:
+                continue
+
+
+def content(einvoice: EInvoice, number: str) -> bytes:
+    xml = bytes(einvoice.xml)
+    if sha256(xml).hexdigest() != einvoice.sha256:
+        raise Refusal(text("The stored XML of {number} has been altered. Restore it from a backup.", number=number))
+    return xml
+
+
+def faults() -> Iterator[Text]:
+    for number in Document.objects.filter(kind__in=fa3.KINDS, einvoice=None).values_list("number", flat=True):
+        yield text("{number} has no XML.", number=number)
+    for einvoice in EInvoice.objects.defer("receipt").annotate(number=F("document__number")).iterator(200):
+        try:
+            content(einvoice, einvoice.number)
+        except Refusal as refusal:
+            yield from refusal.reasons
