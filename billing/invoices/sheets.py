@@ -11,9 +11,9 @@ from billing.rating import vat
 from billing.rating.lines import CHARGES, Rating
 from common.text import Text, joined
 from customers import countries
-from customers.metering.channels import zone_name
 from customers.models import Contract, Customer
 from tariffs.spec import ALL_DAY
+from tariffs.wording import zone_name
 
 Sheet: TypeAlias = dict[str, Any]
 

@@ -15,10 +15,10 @@ from common.findings import Parked
 from common.numbers import price, rounded, whole
 from common.periods import Period
 from common.text import Text, joined, text
-from customers.metering.channels import zone_name
 from tariffs import groups
 from tariffs.national import KINDS, Figure
 from tariffs.spec import Rate
+from tariffs.wording import zone_name
 from tariffs.zones import Zoning
 
 FLAT_CAPACITY_KW = 16

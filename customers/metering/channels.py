@@ -1,6 +1,6 @@
 """What meters count."""
 
-from common.text import Text, text
+from common.text import text
 
 # In readings and in profiles alike.
 CHANNELS = {
@@ -31,23 +31,6 @@ METHODS = {
     "customer": text("given by the customer"),
     "estimated": text("estimated"),
 }
-_ZONES = {
-    "all_day": text("all day"),
-    "day": text("day zone"),
-    "night": text("night zone"),
-    "peak": text("peak"),
-    "off_peak": text("off-peak"),
-    "morning_peak": text("morning peak"),
-    "afternoon_peak": text("afternoon peak"),
-    "rest": text("remaining hours"),
-    "high": text("high zone"),
-    "low": text("low zone"),
-}
-
-
-def zone_name(zone: str) -> Text | str:
-    """Zone names are free; the usual ones have a translation."""
-    return _ZONES.get(zone, zone)
 
 
 def unit_of(register: str) -> str:

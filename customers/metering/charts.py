@@ -13,10 +13,10 @@ from common.periods import DAY, Period
 from common.text import Text
 from customers import qualification
 from customers.metering import series
-from customers.metering.channels import zone_name
 from customers.metering.models import ProfileMonth
 from customers.models import Terms
 from tariffs.spec import ALL_DAY, Clock
+from tariffs.wording import zone_name
 from tariffs.zones import Zoning
 
 HEIGHT = 220

@@ -12,8 +12,9 @@ from itertools import combinations, pairwise
 from common.findings import Parked
 from common.periods import DAY, Period
 from common.text import Text, joined, text
-from customers.metering.channels import REGISTERS, zone_name
+from customers.metering.channels import REGISTERS
 from tariffs.spec import ALL_DAY
+from tariffs.wording import zone_name
 
 TOTAL = ""
 

@@ -12,11 +12,12 @@ from common.forms import Styled
 from common.numbers import trimmed, whole
 from common.periods import Period
 from customers.metering import rounds, series
-from customers.metering.channels import METHODS, zone_name
+from customers.metering.channels import METHODS
 from customers.metering.models import Meter, ProfileMonth, Reading
 from customers.models import Terms
 from customers.screens.forms import point_field
 from tariffs import store
+from tariffs.wording import zone_name
 
 
 def reading_field(label: Any, **options: Any) -> NumberInput:
