@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.bonuses import deadlines
+from billing.delivery.ksef import advice
 from billing.delivery.models import Mail
 from billing.invoices import checks, extras, progress
 from billing.invoices.models import Draft, Extra, Operator, Revision, Run
@@ -35,7 +36,7 @@ class Item:
 
 def page(request: HttpRequest) -> HttpResponse:
     run, today = Run.objects.first(), timezone.localdate()
-    due = (Item(*each) for each in deadlines.items(today))
+    due = (Item(*each) for each in (*advice.items(today), *deadlines.items(today)))
     items = [item for item in (*_setting_up(), *_billing(), *due, *_law(today)) if item.count != 0]
     context = {
         "operator": Operator.objects.first(),

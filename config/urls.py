@@ -24,6 +24,7 @@ urlpatterns = [
     path("", include("billing.invoices.urls")),
     path("", include("billing.bonuses.urls")),
     path("", include("billing.delivery.urls")),
+    path("", include("billing.delivery.ksef.urls")),
     path("", include("billing.fees.urls")),
     path("admin/", admin.site.urls),
 ]

@@ -45,3 +45,8 @@ def verification_url(environment: str, seller_nip: str, issue_date: date, sha256
     digest = urlsafe_b64encode(bytes.fromhex(sha256)).decode().rstrip("=")
     host = f"{_VERIFIERS[environment]}.ksef.mf.gov.pl"
     return f"https://{host}/invoice/{bare_nip(seller_nip)}/{issue_date:%d-%m-%Y}/{digest}"
+
+
+def quoted_in(xml: bytes) -> list[str]:
+    """The KSeF numbers of the original, or of the advance invoices, that an e-invoice names."""
+    return re.findall(r"<NrKSeFFa\w+>([^<]+)<", xml.decode(errors="replace"))

@@ -24,7 +24,7 @@ def record(document: Document, **_: Any) -> None:
     original = EInvoice.objects.filter(document=document.corrects).first() if document.corrects_id else None
     voids = original is not None and _voids(document, original)
     number = original.number_for(environment) if original else ""
-    xml = fa3.build(document, original_number=number)
+    xml = fa3.build(document, original_number=number, advance_numbers=_advance_numbers(document, environment))
     einvoice = EInvoice(document=document, xml=xml, sha256=sha256(xml).hexdigest(), original_number=number)
     if original and voids:
         einvoice.state, einvoice.environment = State.VOID, original.environment
@@ -47,6 +47,17 @@ def _voids(correction: Document, original: EInvoice) -> bool:
     if rejected := invoice.corrections.filter(einvoice__state=State.REJECTED).exclude(pk=correction.pk).first():
         raise Refusal(text("KSeF rejected the earlier correction {number}. Settle that first.", number=rejected.number))
     return False
+
+
+def _advance_numbers(document: Document, environment: str) -> dict[str, str]:
+    found = {}
+    for advance in EInvoice.objects.filter(document__number__in=fa3.advances_of(document)):
+        own = advance.document.number
+        if advance.state in EInvoice.UNFINISHED and not document.corrects_id:
+            raise Refusal(text("The advance invoice {number} has no KSeF number yet.", number=own))
+        if number := advance.number_for(environment):
+            found[own] = number
+    return found
 
 
 def _not_yet(invoice: Document) -> Text:

@@ -1,0 +1,127 @@
+"""What a clerk decides: the environment, what else to send, and numbers got by hand."""
+
+from contextlib import closing
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from billing.delivery import pdfs
+from billing.delivery.ksef import numbers, work
+from billing.delivery.ksef.answers import Trouble
+from billing.delivery.ksef.models import EInvoice, Environment, Link
+from billing.invoices import numbering
+from common.text import Refusal, text
+
+State = EInvoice.State
+TRIALS = (Environment.TEST, Environment.DEMO)
+
+
+@transaction.atomic
+def choose(environment: str) -> None:
+    """Whatever was bound for the environment that is left stays outside KSeF, and is delivered without a number."""
+    work.check_allowed(environment, numbering.lock())
+    link, _ = Link.objects.select_for_update().get_or_create(pk=1)
+    if environment != link.environment:
+        unfinished = EInvoice.objects.filter(environment=link.environment, state__in=EInvoice.UNFINISHED)
+        if link.environment == Environment.PRODUCTION:
+            if unfinished.filter(state=State.SENT).exists():
+                raise Refusal(
+                    text("KSeF is still checking some invoices. Change the environment once it has answered.")
+                )
+            unfinished = unfinished.filter(state=State.WAITING)
+        unfinished.update(state=State.OUTSIDE, environment=Environment.OFF, session=None, code=None, answer="")
+        Link.objects.update(environment=environment, claimed_at=None, limited_until=timezone.now(), calls={})
+        pdfs.QUEUE.wake()
+    _resume()
+
+
+def test_connection() -> None:
+    """Logs in, and sends nothing."""
+    link = Link.current()
+    if not link.on:
+        raise Refusal(text("KSeF is off. Choose an environment first."))
+    if link.limited_until > timezone.now():
+        raise Refusal(text("KSeF asks for a pause, because it has had too many requests."))
+    try:
+        with closing(work.connect(link.environment)) as ksef:
+            ksef.log_in()
+    except Trouble as trouble:
+        if trouble.wait:
+            Link.objects.update(limited_until=timezone.now() + timedelta(seconds=trouble.wait))
+        raise Refusal(trouble.problem) from None
+    except (ValueError, TypeError, AttributeError) as error:
+        # The library's way of saying that a reply is not KSeF's.
+        raise Refusal(work.unexpected(error)) from None
+    _resume()
+
+
+def _resume() -> None:
+    Link.objects.update(paused_until=timezone.now(), failures=0, problem=None)
+    work.QUEUE.wake()
+
+
+def sendable(environment: str) -> Q:
+    """Not in this environment, nor on the way. A trial's number does not keep an invoice out of production."""
+    free = Q(state=State.OUTSIDE) | Q(state=State.REJECTED, environment=environment)
+    return free | Q(state=State.ACCEPTED, environment__in=TRIALS) if environment == Environment.PRODUCTION else free
+
+
+@transaction.atomic
+def send(einvoices: "QuerySet[EInvoice]") -> int:
+    """Puts in line those of them that can go, and returns how many."""
+    numbering.lock()
+    link = Link.current()
+    if not link.on:
+        raise Refusal(text("KSeF is off. Choose an environment first."))
+    chosen = EInvoice.objects.filter(sendable(link.environment), pk__in=einvoices.values("pk"))
+    known = EInvoice.objects.filter(environment__in=[link.environment, Environment.PRODUCTION])
+    for number, xml, seller in chosen.values_list("document__number", "xml", "document__parties__seller").iterator(200):
+        if seller["made_up"] and link.environment == Environment.PRODUCTION:
+            raise Refusal(text("A made-up operator cannot send invoices to the production KSeF."))
+        if any(not known.filter(ksef_number=quoted).exists() for quoted in numbers.quoted_in(bytes(xml))):
+            raise Refusal(text("{number} quotes a KSeF number from another environment.", number=number))
+    work.QUEUE.wake()
+    return chosen.update(
+        state=State.WAITING,
+        environment=link.environment,
+        ksef_number="",
+        receipt=None,
+        session=None,
+        attempts=0,
+        next_attempt=timezone.now(),
+        code=None,
+        answer="",
+    )
+
+
+def takes_a_number(einvoice: EInvoice) -> bool:
+    """One that was typed can be typed again, to mend a mistake."""
+    if einvoice.state == State.ACCEPTED:
+        return einvoice.is_trial or bool(einvoice.entered_by)
+    return einvoice.state in (State.OUTSIDE, State.REJECTED)
+
+
+@transaction.atomic
+def enter_number(pk: int, typed: str, user: str) -> None:
+    """Records the number that the production KSeF gave to an invoice sent by other means."""
+    numbering.lock()
+    einvoice = EInvoice.objects.select_for_update().get(pk=pk)
+    document = einvoice.document
+    if not takes_a_number(einvoice):
+        raise Refusal(text("A number cannot be entered for {number} in its present state.", number=document.number))
+    number = numbers.read(typed, document.parties["seller"]["nip"], document.issue_date)
+    if other := EInvoice.objects.filter(ksef_number=number).exclude(pk=pk).first():
+        raise Refusal(text("This KSeF number already belongs to {number}.", number=other.document.number))
+    if einvoice.is_trial and number == einvoice.ksef_number:
+        raise Refusal(text("This number comes from a trial environment."))
+    EInvoice.objects.filter(pk=pk).update(
+        state=State.ACCEPTED,
+        environment=Environment.PRODUCTION,
+        ksef_number=number,
+        entered_by=user or "?",
+        receipt=None,
+        session=None,
+    )
+    pdfs.QUEUE.wake()

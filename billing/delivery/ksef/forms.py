@@ -1,0 +1,54 @@
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from billing.delivery.ksef import credentials
+from billing.delivery.ksef.models import Environment
+from common.forms import Styled
+from common.text import Refusal, text
+
+# Far more than any certificate or key.
+_MOST_BYTES = 100_000
+
+
+def _secret(label: object) -> forms.CharField:
+    widget = forms.PasswordInput(attrs={"autocomplete": "new-password"})
+    return forms.CharField(label=label, required=False, strip=False, widget=widget)  # type: ignore[arg-type]
+
+
+class SettingsForm(Styled, forms.Form):
+    sections = (
+        ("", ("environment",)),
+        (_("Log in with a certificate"), ("certificate", "key", "password")),
+        (_("Or with a token"), ("token",)),
+    )
+    wide = ("environment", "token")
+
+    environment = forms.ChoiceField(
+        label=_("Environment"),
+        choices=Environment.choices,
+        help_text=_("Only production has legal force. Each environment has its own token or certificate."),
+    )
+    certificate = forms.FileField(label=_("Certificate"), required=False)
+    key = forms.FileField(label=_("Private key"), required=False)
+    password = _secret(_("The key's password"))
+    token = _secret(_("KSeF token"))
+
+    def new_credentials(self) -> credentials.Credentials | None:
+        """None keeps those that are stored."""
+        token, certificate, key = (self.cleaned_data.get(name) for name in ("token", "certificate", "key"))
+        if not (token or certificate or key):
+            return None
+        if self.cleaned_data["environment"] == Environment.OFF:
+            raise Refusal(text("KSeF is off. Choose an environment first."))
+        if token and not (certificate or key):
+            return credentials.from_token(token)
+        if token or not (certificate and key):
+            raise Refusal(text("Give either a token, or a certificate with its private key."))
+        password = self.cleaned_data["password"]
+        return credentials.from_certificate(certificate.read(_MOST_BYTES), key.read(_MOST_BYTES), password)
+
+
+class NumberForm(Styled, forms.Form):
+    wide = ("number",)
+
+    number = forms.CharField(label=_("KSeF number"), max_length=60)
