@@ -13,7 +13,7 @@ from common.calendar import day_type
 from common.text import Text, text
 
 State = EInvoice.State
-BUSINESS = ~Q(document__parties__buyer__nip="")
+BUSINESS = ~Q(document__parties__buyer__nip="", document__parties__buyer__foreign_tax_id="")
 _NO_RIGHTS = 410
 
 

@@ -20,7 +20,7 @@ def record(document: Document, **_: Any) -> None:
     """Runs in the numbering transaction, so a refusal uses no number."""
     if document.kind not in fa3.KINDS:
         return
-    environment = Link.current().environment
+    environment, buyer = Link.current().environment, document.parties["buyer"]
     original = EInvoice.objects.filter(document=document.corrects).first() if document.corrects_id else None
     voids = original is not None and _voids(document, original)
     number = original.number_for(environment) if original else ""
@@ -30,7 +30,7 @@ def record(document: Document, **_: Any) -> None:
         einvoice.state, einvoice.environment = State.VOID, original.environment
         EInvoice.objects.filter(pk=original.pk).update(state=State.VOID)
         Mail.objects.filter(document=original.document_id, state__in=[Mail.State.WAITING, Mail.State.PRINT]).delete()
-    elif environment != Environment.OFF and (document.parties["buyer"]["nip"] or number):
+    elif environment != Environment.OFF and (buyer["nip"] or buyer["foreign_tax_id"] or number):
         einvoice.state, einvoice.environment = State.WAITING, environment
     einvoice.save()
 

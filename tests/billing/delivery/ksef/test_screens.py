@@ -123,6 +123,11 @@ def test_a_consumer_is_mailed_at_once(on, ksef):
     assert ksef.calls == []
 
 
+def test_a_foreign_business_is_no_consumer(on, ksef):
+    Customer.objects.filter(pk=metered().customer_id).update(country="DE", foreign_tax_id="DE136695976")
+    assert stored(bill("2026-05").documents.get()).state == "waiting"
+
+
 def test_an_outage_shows_and_the_progress_bar_ends(on, ksef, clerk):
     ksef.faults.outage(3600, "refuse")
     document = invoice()
