@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-_SECTIONS = [
+_SECTIONS: list[tuple[Any, list[tuple[Any, str]]]] = [
     ("", [(_("Dashboard"), "dashboard")]),
     (
         _("Billing"),

@@ -217,7 +217,7 @@ class Ksef:
     def _entry(self, invoice: api.SessionInvoiceStatusResponse) -> Entry:
         original = invoice.status.extensions or {}
         return Entry(
-            digest=invoice.invoice_hash,
+            digest=invoice.invoice_hash or "",
             status=self._status(invoice.status),
             ksef_number=invoice.ksef_number or "",
             receipt_url=invoice.upo_download_url or "",
