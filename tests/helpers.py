@@ -15,6 +15,7 @@ from customers.models import Contract, Customer, DeliveryPoint, Terms
 from tariffs.models import Tariff
 
 CASES = Path(__file__).parent / "cases"
+ADDRESS = {"street": "ul. Testowa 1", "postal_code": "00-001", "city": "Przykładowo"}
 
 
 def command(*words):
@@ -43,10 +44,8 @@ def contract(number=1, *, start="2026-05-01", email="odbiorca@example.com", cust
     customer = customer or Customer.objects.create(
         code=f"K{number}",
         name=f"Odbiorca {number}",
-        street="ul. Testowa 1",
-        postal_code="00-001",
-        city="Przykładowo",
         email=email,
+        **ADDRESS,
     )
     point = DeliveryPoint.objects.create(ppe=ppe(number))
     first = date.fromisoformat(start)

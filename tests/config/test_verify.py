@@ -40,6 +40,7 @@ def test_untouched_invoices_pass_with_their_pdfs_made_or_waiting(issued):
 def test_a_missing_number_is_named(issued, place):
     for model in (Mail, Pdf, Part, Draft):
         model.objects.filter(document=issued[place]).delete()
+    issued[place].einvoice.delete()
     issued[place].delete()
     assert faults() == [f"Invoice FV/2026/00004{place + 1} is missing."]
 

@@ -32,8 +32,8 @@ T = TypeVar("T")
 _ADDRESSES = {"test": KsefEnvironment.TEST, "demo": KsefEnvironment.DEMO, "production": KsefEnvironment.PROD}
 _FORM = api.FormCode(system_code="FA (3)", schema_version="1-0E", value="FA")
 _TIMEOUT = 30
-# The seconds before each look at a login that KSeF is still checking.
-_LOGIN_WAITS = (0, 0.05, 0.25, 0.5, 1, 2, 2, 4, 5, 5)
+# The seconds before each look at a login that KSeF is still checking. It may ask a certificate's issuer first.
+_LOGIN_WAITS = (0, 0.05, 0.25, 0.5, 1, 2, 2, 4, *[5] * 20)
 # Access tokens live in this process's memory only.
 _logins: dict[tuple[str, str, Credentials], str] = {}
 

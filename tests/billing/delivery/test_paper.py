@@ -14,7 +14,7 @@ from common.text import Refusal
 from config.installing import EXAMPLE_OPERATOR
 from customers.models import Customer, DeliveryPoint
 from tests.billing.delivery.support import invoice, pages, printed
-from tests.helpers import bill, contract, metered, ppe, read
+from tests.helpers import ADDRESS, bill, contract, metered, ppe, read
 
 
 def test_the_invoice_shows_all_that_the_law_and_the_tariff_ask(installed):
@@ -73,7 +73,7 @@ def test_a_real_operators_invoice_is_not_marked_as_made_up(installed):
 
 
 def test_a_payer_is_the_buyer_and_the_customer_the_recipient(installed):
-    payer = Customer.objects.create(code="P", name="Płatnik S.A.", email="platnik@example.com")
+    payer = Customer.objects.create(code="P", name="Płatnik S.A.", email="platnik@example.com", **ADDRESS)
     document = invoice(fields={"payer": payer})
     assert "ODBIORCA Odbiorca 1" in printed(document)
     assert "NABYWCA Płatnik S.A." in printed(document)

@@ -13,7 +13,7 @@ from customers import editing
 from customers.metering.editing import save_readings
 from customers.metering.models import Reading
 from customers.models import Contract, Customer, Terms
-from tests.helpers import bill, command, contract, draft, metered, read
+from tests.helpers import ADDRESS, bill, command, contract, draft, metered, read
 
 pytestmark = pytest.mark.usefixtures("installed")
 JUNE_5 = date(2026, 6, 5)
@@ -145,7 +145,9 @@ def test_marked_contracts_share_one_invoice_with_vat_on_its_total():
 
 
 def test_a_payer_is_the_buyer_and_the_customer_the_recipient():
-    seller = Customer.objects.create(code="S", name="Sprzedawca", email="sprzedawca@example.com", payment_days=30)
+    seller = Customer.objects.create(
+        code="S", name="Sprzedawca", email="sprzedawca@example.com", payment_days=30, **ADDRESS
+    )
     metered(fields={"payer": seller})
     invoice = bill("2026-05").documents.get()
     assert (invoice.parties["buyer"]["code"], invoice.parties["recipient"]["code"]) == ("S", "K1")
@@ -165,7 +167,7 @@ def test_a_period_from_reading_to_reading_ends_with_the_months_last_reading():
 def test_an_earlier_occupants_use_does_not_set_the_band():
     earlier = contract(start="2026-04-01", fields={"end": date(2026, 4, 30), "billed_until": date(2026, 4, 30)})
     read(earlier, {"2026-03-31": 0, "2026-04-30": 5000, "2026-05-31": 5100})
-    terms, customer = Terms.objects.get(), Customer.objects.create(code="K2", name="Następca")
+    terms, customer = Terms.objects.get(), Customer.objects.create(code="K2", name="Następca", **ADDRESS)
     terms.pk, terms.start, terms.overrun = None, date(2026, 5, 1), False
     editing.open_contract(Contract(number="U2", customer=customer, point=earlier.point, start=terms.start), terms, "")
     lines = bill("2026-05").documents.get().parts.get().sheet["lines"]

@@ -19,6 +19,7 @@ from billing.invoices.models import Document, Operator
 from common.text import Refusal
 from config import tasks
 from customers.models import Customer
+from tests.billing.fees.support import STRANGER, enter, last_document, refused
 from tests.helpers import bill, metered
 
 from .standin import signer
@@ -126,6 +127,25 @@ def test_a_consumer_is_mailed_at_once(on, ksef):
 def test_a_foreign_business_is_no_consumer(on, ksef):
     Customer.objects.filter(pk=metered().customer_id).update(country="DE", foreign_tax_id="DE136695976")
     assert stored(bill("2026-05").documents.get()).state == "waiting"
+
+
+def test_a_token_can_come_from_a_file_named_by_the_environment(settings, tmp_path):
+    settings.KSEF_TOKEN_FILE = str(tmp_path / "token")
+    with pytest.raises(Refusal, match="cannot be read"):
+        credentials.load("test")
+    (tmp_path / "token").write_text("made-up|token\n")
+    assert credentials.load("test").token == "made-up|token"
+
+
+def test_a_final_invoice_waits_for_its_advances_number_and_then_quotes_it(on, clerk):
+    url = enter(clerk, "connection", **STRANGER, group="III", kw="300", outlay="100000").get_absolute_url()
+    Customer.objects.update(nip="1111111111")
+    advance = last_document(enter(clerk, f"{url}advance/", amount="1000"))
+    assert "no KSeF number yet" in refused(clerk, f"{url}final/", outlay="100000")
+    work.QUEUE.drain()
+    final = last_document(enter(clerk, f"{url}final/", outlay="100000"))
+    assert final.sequence == advance.sequence + 1 and stored(advance).ksef_number
+    assert stored(advance).ksef_number.encode() in bytes(stored(final).xml)
 
 
 def test_an_outage_shows_and_the_progress_bar_ends(on, ksef, clerk):
