@@ -9,7 +9,7 @@ from stdnum.eu import vat as eu_vat
 from stdnum.pl import nip as polish_nip
 
 from common.tables import cells
-from common.text import Refusal, text
+from common.text import Refusal, Text, text
 from customers import countries
 
 PPE_HEADERS = "PPE|Numer PPE|Nr PPE|Kod PPE|Punkt poboru|Punkt poboru energii|delivery point"
@@ -74,8 +74,13 @@ def ppe(written: str) -> str:
     return digits
 
 
-def is_current_ppe(code: str) -> bool:
-    return bool(re.fullmatch(r"590[0-9]{15}", code))
+def ppe_doubt(code: str) -> Text | None:
+    """A slip in a code's first digits makes it look like an older one, which nothing can check."""
+    if re.fullmatch(r"590[0-9]{15}", code):
+        return None
+    return text(
+        "PPE {value} is not 18 digits beginning with 590, so it is taken as an older code, unchecked.", value=code
+    )
 
 
 def account(written: str) -> str:

@@ -173,6 +173,8 @@ class Comparison:
     def _check_terms(self, row: Entry, terms: Terms, point: DeliveryPoint) -> None:
         for warning in self.tariffs.check(row.place, terms, point):
             self._warn(row.place, warning)
+        if not point.pk and (unchecked := identifiers.ppe_doubt(point.ppe)):
+            self._warn(row.place, unchecked)
         for name in columns.PERCENTAGES:
             # A cell that shows 3% holds 0.03, and the reader of workbooks does not see formats.
             if (value := row.values.get(name)) and abs(value) < 1 and self.sources.in_workbook(row.place):

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
+from common.display import say
 from common.views import EditPage, ListPage, facts
-from customers import editing
+from customers import editing, identifiers
 from customers.models import Contract, Customer, DeliveryPoint
 from customers.screens import forms, tables
 
@@ -59,6 +61,8 @@ class PointEdit(EditPage):
 
     def save(self, form: Any) -> DeliveryPoint:
         editing.save_point(form.instance)
+        if "ppe" in form.changed_data and (doubt := identifiers.ppe_doubt(form.instance.ppe)):
+            messages.warning(self.request, say(doubt))
         return form.instance
 
 

@@ -182,3 +182,8 @@ def test_queries_do_not_grow_with_each_row(imports):
 def test_more_rows_than_fit_in_memory_are_refused(imports, monkeypatch):
     monkeypatch.setattr(contract_files, "MOST_ROWS", 2)
     assert "Split the file" in imports.refused("contracts", row(1), row(2), row(3))
+
+
+def test_a_ppe_that_cannot_be_checked_is_stored_with_a_warning(imports):
+    imports.contracts(row(ppe="509999000000000018"))
+    assert "taken as an older code" in warnings()

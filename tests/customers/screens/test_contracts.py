@@ -44,6 +44,11 @@ def test_a_ppe_with_a_wrong_check_digit_is_refused(clerk):
     assert "check digit" in errors(clerk.post("/points/new/", {"ppe": "590999000000000019"}))["ppe"]
 
 
+def test_only_a_ppe_that_cannot_be_checked_gets_a_warning(clerk):
+    for code, warned in ((ppe(1), False), ("PLZELD0001", True)):
+        assert ("older code" in clerk.post("/points/new/", {"ppe": code}, follow=True).text) == warned
+
+
 def test_a_new_contract_is_stored_with_its_terms_or_not_at_all(clerk):
     taken = contract(fields={"end": date(2026, 8, 15)})
     posted = terms(number="U2", customer="K1", point=ppe(1), contracted_kw="12,5")
