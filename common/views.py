@@ -1,13 +1,17 @@
 """The base list and form pages."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from datetime import date
 from functools import cached_property
 from hashlib import sha256
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from django.contrib import messages
+from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.db.models import Model
 from django.forms import BaseForm, model_to_dict
@@ -44,6 +48,8 @@ class FormPage(FormView):
 
     template_name = "common/form.html"
     title: Any = ""
+    # Whom or what it is about, above the title.
+    subject: Any = ""
     intro: Any = ""
     button: Any = _("Save")
     done: Any = _("Saved.")
@@ -115,6 +121,16 @@ def attempt(request: HttpRequest, work: Callable[[], object], done: Any) -> bool
     if done:
         messages.success(request, done)
     return True
+
+
+@contextmanager
+def uploaded(file: UploadedFile) -> Iterator[Path]:
+    """An uploaded file on disk, for the readers of tables."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "upload"
+        with path.open("wb") as target:
+            target.writelines(file.chunks())
+        yield path
 
 
 def go_back(request: HttpRequest, otherwise: str) -> HttpResponse:

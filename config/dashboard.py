@@ -16,6 +16,8 @@ from billing.delivery.models import Mail
 from billing.invoices import checks, extras, progress
 from billing.invoices.models import Draft, Extra, Operator, Revision, Run
 from billing.invoices.screens.runs import month_form
+from billing.payments.models import Account
+from billing.payments.screens.tables import refunds_to_pay
 from common.text import Text, joined, text
 from customers.metering.models import Meter, ProfileMonth
 from customers.models import Contract, Terms
@@ -37,7 +39,7 @@ class Item:
 def page(request: HttpRequest) -> HttpResponse:
     run, today = Run.objects.first(), timezone.localdate()
     due = (Item(*each) for each in (*advice.items(today), *deadlines.items(today)))
-    items = [item for item in (*_setting_up(), *_billing(), *due, *_law(today)) if item.count != 0]
+    items = [item for item in (*_setting_up(), *_billing(), *_payments(), *due, *_law(today)) if item.count != 0]
     context = {
         "operator": Operator.objects.first(),
         "items": items,
@@ -75,6 +77,11 @@ def _billing() -> Iterator[Item]:
     ):
         count = Mail.objects.filter(state=state).count()
         yield Item(what, f"{reverse('delivery:mail_list')}?state={state}", count, urgent=True)
+
+
+def _payments() -> Iterator[Item]:
+    accounts = reverse("payments:account_list")
+    yield Item(text("Refunds to pay"), f"{accounts}?show=refund", refunds_to_pay(Account.objects.all()).count())
 
 
 def _law(today: date) -> Iterator[Item]:

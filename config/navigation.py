@@ -23,6 +23,13 @@ _SECTIONS: list[tuple[Any, list[tuple[Any, str]]]] = [
         ],
     ),
     (
+        _("Payments"),
+        [
+            (_("Balances"), "payments:account_list"),
+            (_("Ledger"), "payments:entry_list"),
+        ],
+    ),
+    (
         _("Quality of supply"),
         [
             (_("Complaints"), "bonuses:complaint_list"),
@@ -54,6 +61,7 @@ _SECTIONS: list[tuple[Any, list[tuple[Any, str]]]] = [
             (_("Tariffs"), "admin:tariffs_tariff_changelist"),
             (_("National figures"), "admin:tariffs_nationalfigure_changelist"),
             (_("Bonuses and letters"), "bonuses:policy"),
+            (_("Customers' accounts"), "payments:settings"),
             (_("Connection to KSeF"), "ksef:settings"),
             (_("Operator"), "invoices:operator"),
         ],

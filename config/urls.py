@@ -26,5 +26,10 @@ urlpatterns = [
     path("", include("billing.delivery.urls")),
     path("", include("billing.delivery.ksef.urls")),
     path("", include("billing.fees.urls")),
+    path("", include("billing.payments.urls")),
+    path("", include("billing.payments.ahead.urls")),
+    path("", include("billing.payments.bank.urls")),
+    path("", include("billing.payments.collection.urls")),
+    path("", include("billing.reports.urls")),
     path("admin/", admin.site.urls),
 ]

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from billing.invoices import numbering, rater, sheets
 from billing.invoices.models import Document, Extra, Operator, Part
-from billing.invoices.signals import document_written, documents_issued
+from billing.invoices.signals import document_writing, document_written, documents_issued
 from billing.rating import vat
 from billing.rating.lines import Rating
 from common.periods import Period
@@ -78,6 +78,8 @@ def _store(operator: Operator, document: Document, parts: Sequence[Part], totals
     document.vat_totals = sheets.vat_rows(totals)
     document.net, document.vat, document.gross = total.net, total.vat, total.gross
     document.to_pay = total.gross + sum(Decimal(each["amount"]) for each in document.settlement)
+    document.account = {}
+    document_writing.send(None, document=document)
     document.save()
     for part in parts:
         part.document = document

@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 from billing.invoices import sheets
 from billing.invoices.models import Document, Part
 from common.periods import Period
+from common.tables import writing
 
 _LINE = ("charge", "zone", "quantity", "unit", "unit_price", "net", "vat_rate")
 _HEAD = ("number", "kind", "corrects", "customer_id", "issue_date", "from", "to")
@@ -76,23 +77,8 @@ def write_csv(documents: "QuerySet[Document]", file: IO[str]) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(COLUMNS)
     for row in _rows(documents):
-        writer.writerow(f"{cell:f}" if isinstance(cell, Decimal) else _never_a_formula(cell) for cell in row)
-
-
-def _never_a_formula(cell: str) -> str:
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+        writer.writerow(f"{cell:f}" if isinstance(cell, Decimal) else writing.never_a_formula(cell) for cell in row)
 
 
 def write_xlsx(documents: "QuerySet[Document]", file: IO[bytes]) -> None:
-    from xlsxwriter import Workbook
-
-    with Workbook(file, {"constant_memory": True, "strings_to_formulas": False, "strings_to_urls": False}) as book:
-        bold, sheet, place = book.add_format({"bold": True}), None, 0
-        for row in _rows(documents):
-            if sheet is None or place == sheet.xls_rowmax:
-                sheet, place = book.add_worksheet(), 1
-                sheet.write_row(0, 0, COLUMNS, bold)
-                sheet.set_column(0, len(COLUMNS), 20)
-                sheet.freeze_panes(1, 0)
-            sheet.write_row(place, 0, row)
-            place += 1
+    writing.write_xlsx(COLUMNS, _rows(documents), file)

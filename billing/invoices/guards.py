@@ -7,8 +7,8 @@ from typing import Any
 
 from django.db import connections
 
-FROZEN = ("invoices_document", "invoices_part")
-_FROZEN_MESSAGE = "An issued document cannot be changed or deleted"
+# Tables whose rows never change, and what an attempt is told. An app adds its own when it is loaded.
+FROZEN = dict.fromkeys(("invoices_document", "invoices_part"), "An issued document cannot be changed or deleted")
 _TWICE_MESSAGE = "A day of this contract is already billed"
 _OVERLAP = (
     "NEW.previous_id IS NULL AND EXISTS (SELECT 1 FROM invoices_part p WHERE p.contract_id = NEW.contract_id "
@@ -19,8 +19,8 @@ _OVERLAP = (
 def _triggers() -> list[tuple[str, str, str, str, str]]:
     """Name, table, event, condition and message."""
     frozen = [
-        (f"{table}_no_{event.lower()}", table, event, "1 = 1", _FROZEN_MESSAGE)
-        for table in FROZEN
+        (f"{table}_no_{event.lower()}", table, event, "1 = 1", message)
+        for table, message in FROZEN.items()
         for event in ("UPDATE", "DELETE")
     ]
     return [*frozen, ("invoices_part_once", "invoices_part", "INSERT", _OVERLAP, _TWICE_MESSAGE)]

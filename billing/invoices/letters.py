@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 from django.db import transaction
 
 from billing.invoices import documents, sheets
-from billing.invoices.models import Document
+from billing.invoices.models import Document, Operator
+from common.text import Refusal, text
 from customers.models import Customer
 
 # Plain Polish text in one of the shapes below. It is escaped wherever it is shown.
@@ -35,7 +36,17 @@ def table(head: Sequence[str], rows: Sequence[Sequence[str]], total: Sequence[st
 def issue(customer: Customer, subject: str, blocks: Sequence[Block], *, issue_date: date, user: str = "") -> Document:
     operator = documents.locked_operator()
     documents.check_not_far_ahead(issue_date)
-    letter = Document(
+    return documents.issue(operator, unnumbered(customer, subject, blocks, issue_date=issue_date, user=user), [], {})
+
+
+def unnumbered(
+    customer: Customer, subject: str, blocks: Sequence[Block], *, issue_date: date, user: str = ""
+) -> Document:
+    """The letter as it would be issued."""
+    operator = Operator.objects.first()
+    if operator is None:
+        raise Refusal(text("The operator's own details are not entered."))
+    return Document(
         kind=Document.Kind.LETTER,
         customer=customer,
         payer=customer,
@@ -46,4 +57,3 @@ def issue(customer: Customer, subject: str, blocks: Sequence[Block], *, issue_da
         content={"subject": subject, "blocks": list(blocks)},
         issued_by=user,
     )
-    return documents.issue(operator, letter, [], {})

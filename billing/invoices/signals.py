@@ -2,6 +2,8 @@ from django.dispatch import Signal
 
 # Sent with a draft's `parties` and `sheet`. A receiver that raises `Refusal` parks the draft.
 draft_rated = Signal()
+# Sent with `document` when it has its number and totals and is about to be stored. A receiver may add to it.
+document_writing = Signal()
 # Sent with `document` once it is stored with its parts. A receiver that raises `Refusal` undoes it, number and all.
 document_written = Signal()
 # Sent with `documents`, a list, inside the transaction that issues them.

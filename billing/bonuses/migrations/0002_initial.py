@@ -14,16 +14,6 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField(
-            model_name='agreement',
-            name='contract',
-            field=models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='bonus_agreement', to='customers.contract'),
-        ),
-        migrations.AddField(
-            model_name='bonus',
-            name='contract',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='bonuses', to='customers.contract', verbose_name='contract'),
-        ),
-        migrations.AddField(
             model_name='bonus',
             name='extra',
             field=models.OneToOneField(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='invoices.extra'),

@@ -1,4 +1,3 @@
-import django.db.models.deletion
 import django.utils.timezone
 import uuid
 from django.db import migrations, models
@@ -9,7 +8,6 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ('invoices', '0001_initial'),
     ]
 
     operations = [
@@ -25,13 +23,11 @@ class Migration(migrations.Migration):
                 ('error', models.JSONField(null=True, verbose_name='problem')),
                 ('sent_at', models.DateTimeField(null=True, verbose_name='sent at')),
                 ('claimed_at', models.DateTimeField(null=True)),
-                ('document', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='mails', to='invoices.document', verbose_name='invoice')),
             ],
             options={
                 'verbose_name': 'mail',
                 'verbose_name_plural': 'mails',
                 'ordering': ['pk'],
-                'indexes': [models.Index(fields=['state', 'next_attempt'], name='mail_by_state')],
             },
         ),
         migrations.CreateModel(
@@ -42,10 +38,6 @@ class Migration(migrations.Migration):
                 ('sha256', models.CharField(blank=True, max_length=64)),
                 ('claimed_at', models.DateTimeField(null=True)),
                 ('error', models.TextField(blank=True)),
-                ('document', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='pdf', to='invoices.document')),
             ],
-            options={
-                'indexes': [models.Index(condition=models.Q(('sha256', '')), fields=['id'], name='pdf_waiting')],
-            },
         ),
     ]

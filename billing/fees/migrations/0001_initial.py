@@ -10,11 +10,21 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ('customers', '0001_initial'),
-        ('invoices', '0001_initial'),
-        ('tariffs', '0001_initial'),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name='Paper',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('role', models.CharField(choices=[('quote', 'connection quote'), ('advance', 'advance invoice'), ('charge', 'charge')], max_length=10)),
+                ('cancelled', models.BooleanField(default=False)),
+                ('token', models.UUIDField(null=True, unique=True)),
+            ],
+            options={
+                'ordering': ['pk'],
+            },
+        ),
         migrations.CreateModel(
             name='Fee',
             fields=[
@@ -36,27 +46,11 @@ class Migration(migrations.Migration):
                 ('withdrawn_by', models.CharField(blank=True, max_length=150)),
                 ('contract', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='fees', to='customers.contract', verbose_name='contract')),
                 ('customer', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='fees', to='customers.customer', verbose_name='customer')),
-                ('extra', models.OneToOneField(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='invoices.extra')),
-                ('tariff', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='tariffs.tariff', verbose_name='tariff')),
             ],
             options={
                 'verbose_name': 'one-off fee',
                 'verbose_name_plural': 'one-off fees',
                 'ordering': ['-pk'],
-            },
-        ),
-        migrations.CreateModel(
-            name='Paper',
-            fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('role', models.CharField(choices=[('quote', 'connection quote'), ('advance', 'advance invoice'), ('charge', 'charge')], max_length=10)),
-                ('cancelled', models.BooleanField(default=False)),
-                ('token', models.UUIDField(null=True, unique=True)),
-                ('document', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='invoices.document')),
-                ('fee', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='papers', to='fees.fee')),
-            ],
-            options={
-                'ordering': ['pk'],
             },
         ),
     ]

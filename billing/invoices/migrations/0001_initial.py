@@ -56,6 +56,7 @@ class Migration(migrations.Migration):
                 ('gross', common.fields.MoneyField(verbose_name='gross')),
                 ('settlement', models.JSONField(default=list)),
                 ('to_pay', common.fields.MoneyField(verbose_name='to pay')),
+                ('account', models.JSONField(default=dict)),
                 ('content', models.JSONField(default=dict)),
                 ('issued_at', models.DateTimeField(default=django.utils.timezone.now)),
                 ('issued_by', models.CharField(blank=True, max_length=150)),

@@ -72,6 +72,8 @@ class Document(models.Model):
     # What changes the amount due and not the sale: for each, `kind`, a dumped `label` and a signed `amount`.
     settlement = models.JSONField(default=list)
     to_pay = MoneyField(_("to pay"))
+    # The rest of the payer's account on the day of issue, where there is any: `arrears`, `overpaid` or `to_refund`.
+    account = models.JSONField(default=dict)
     # The `subject` of a document outside a run, and a letter's text, as `letters` describes it.
     content = models.JSONField(default=dict)
     issued_at = models.DateTimeField(default=timezone.now)

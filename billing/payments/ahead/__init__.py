@@ -1,0 +1,1 @@
+"""Paying before the reading: forecast invoices and prepaid meters."""

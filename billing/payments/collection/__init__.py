@@ -1,0 +1,1 @@
+"""Ageing, reminders and interest notes."""

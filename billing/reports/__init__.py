@@ -1,0 +1,1 @@
+"""What the operator owes the tax office, the accountant and the regulator."""
