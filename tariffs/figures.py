@@ -10,7 +10,7 @@ from common.periods import DAY, YEARS, Period, add_months
 from tariffs import store
 from tariffs.editing import changed_meanwhile
 from tariffs.models import NationalFigure
-from tariffs.national import KINDS
+from tariffs.national import INTEREST, KINDS
 from tariffs.signals import prices_changed
 
 _LAST_DAY = date(YEARS[-1], 12, 31)
@@ -74,5 +74,7 @@ def _stored(figure: NationalFigure) -> NationalFigure:
 
 
 def _announce(versions: list[NationalFigure]) -> None:
+    if all(each.kind in INTEREST for each in versions):
+        return
     days = Period.through(min(each.first for each in versions), max(each.last or _LAST_DAY for each in versions))
     prices_changed.send(None, days=days)

@@ -43,7 +43,11 @@ KINDS = {
     "transitional_due": Kind(text("The transitional fee is charged"), "", _ALWAYS, switch=True),
     "cluster_relief_due": Kind(text("The relief for energy clusters applies"), "", None, switch=True),
     "reference_price": Kind(text("Reference price C_rk"), "zł/MWh", _ALWAYS),
+    "interest_civil": Kind(text("Statutory interest for late payment, a year"), "%", None),
+    "interest_commercial": Kind(text("Interest in commercial transactions, a year"), "%", None),
 }
+# No invoice rests on these. Like rates in złoty, they need a last day.
+INTEREST = ("interest_civil", "interest_commercial")
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,7 +104,7 @@ def fault(figure: Figure) -> tuple[str, Text] | None:
     kind, value = KINDS[figure.kind], figure.value
     if figure.last and figure.last < figure.first:
         return "last", text("The last day is before the first.")
-    if kind.unit.startswith("zł") and not figure.last:
+    if (kind.unit.startswith("zł") or figure.kind in INTEREST) and not figure.last:
         return "last", text("A rate needs its last day, so that it is never carried into a year it was not set for.")
     allowed = _WHOLE_VALUES.get(figure.kind, range(2) if kind.switch else None)
     if value < 0 or value > _HIGHEST.get(kind.unit, 10_000) or (allowed and value not in allowed):

@@ -133,7 +133,7 @@ class Clearing(models.Model):
     credit = models.ForeignKey(Entry, models.CASCADE, related_name="meets")
     amount = MoneyField(_("amount"))
     # The later of the two entries' days.
-    day = models.DateField(_("date"))
+    day = models.DateField(_("date"), db_index=True)
 
     class Meta:
         ordering = ["day", "pk"]

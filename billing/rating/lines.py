@@ -40,6 +40,7 @@ CHARGES = {
     "illegal_energy": text("Illegal consumption of energy"),
     "illegal_power": text("Illegal consumption of power"),
     "illegal_fee": text("Fee after illegal consumption"),
+    "interest": text("Interest for late payment"),
     "other": text("Other charge"),
 }
 _KILO = {"kWh": 1, "MWh": 1000, "kW/month": 1, "MW/month": 1000, "month": 1}

@@ -57,7 +57,7 @@ class Migration(migrations.Migration):
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('amount', common.fields.MoneyField(verbose_name='amount')),
-                ('day', models.DateField(verbose_name='date')),
+                ('day', models.DateField(db_index=True, verbose_name='date')),
                 ('credit', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='meets', to='payments.entry')),
                 ('debit', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='met_by', to='payments.entry')),
             ],
