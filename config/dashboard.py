@@ -16,8 +16,9 @@ from billing.delivery.models import Mail
 from billing.invoices import checks, extras, progress
 from billing.invoices.models import Draft, Extra, Operator, Revision, Run
 from billing.invoices.screens.runs import month_form
+from billing.payments.collection import reminders
 from billing.payments.models import Account
-from billing.payments.screens.tables import refunds_to_pay
+from billing.payments.screens.tables import overdue, refunds_to_pay
 from common.text import Text, joined, text
 from customers.metering.models import Meter, ProfileMonth
 from customers.models import Contract, Terms
@@ -81,6 +82,11 @@ def _billing() -> Iterator[Item]:
 
 def _payments() -> Iterator[Item]:
     accounts = reverse("payments:account_list")
+    yield Item(
+        text("Customers in arrears"), f"{accounts}?show=overdue", overdue().values("customer").distinct().count()
+    )
+    to_remind = reminders.debtors(timezone.localdate()).count()
+    yield Item(text("Reminders to send"), reverse("collection:reminders"), to_remind)
     yield Item(text("Refunds to pay"), f"{accounts}?show=refund", refunds_to_pay(Account.objects.all()).count())
 
 

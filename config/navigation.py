@@ -27,6 +27,7 @@ _SECTIONS: list[tuple[Any, list[tuple[Any, str]]]] = [
         [
             (_("Balances"), "payments:account_list"),
             (_("Ledger"), "payments:entry_list"),
+            (_("Collection"), "collection:ageing"),
         ],
     ),
     (

@@ -10,6 +10,7 @@ from billing.delivery import pdfs
 from billing.delivery.models import Mail, Pdf
 from billing.invoices import guards, numbering
 from billing.invoices.models import Counter, Document, Draft, Part
+from billing.payments.models import Entry
 from tests.helpers import bill, command, metered
 
 
@@ -41,8 +42,11 @@ def test_a_missing_number_is_named(issued, place):
     for model in (Mail, Pdf, Part, Draft):
         model.objects.filter(document=issued[place]).delete()
     issued[place].einvoice.delete()
+    Entry.objects.filter(document=issued[place]).delete()
     issued[place].delete()
-    assert faults() == [f"Invoice FV/2026/00004{place + 1} is missing."]
+    missing, unbalanced = faults()
+    assert missing == f"Invoice FV/2026/00004{place + 1} is missing."
+    assert unbalanced.startswith(f"Customer K{place + 1}: the balance is")
 
 
 def test_a_counter_that_ran_ahead_is_a_gap(issued):

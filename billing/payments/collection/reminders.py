@@ -1,0 +1,148 @@
+"""Reminders of arrears: who is due one, and the Polish letters."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet, Sum
+from django.utils import translation
+
+from billing.delivery import bank
+from billing.invoices import documents, letters
+from billing.invoices.models import Document, Operator
+from billing.payments import ledger, statement
+from billing.payments.collection import ticks
+from billing.payments.collection.models import Reminder, Rules
+from billing.payments.models import OpenItem
+from common import display
+from common.work import batched
+from customers.models import Customer
+
+Level = Reminder.Level
+_WORDS: dict[int, tuple[str, str, str]] = {
+    Level.REMINDER: (
+        "przypomnienie o zaległej płatności",
+        "Uprzejmie przypominamy, że minął termin zapłaty poniższych należności.",
+        "",
+    ),
+    Level.DEMAND: (
+        "wezwanie do zapłaty",
+        "Mimo przypomnienia poniższe należności pozostają niezapłacone. Wzywamy do ich uregulowania.",
+        "Za czas opóźnienia przysługują nam odsetki.",
+    ),
+    Level.FINAL: (
+        "ostateczne wezwanie do zapłaty",
+        "Mimo wcześniejszych wezwań poniższe należności pozostają niezapłacone. Wzywamy do zapłaty po raz ostatni.",
+        "Brak zapłaty może skutkować dochodzeniem należności wraz z odsetkami na drodze sądowej oraz wstrzymaniem "
+        "dostarczania energii, na warunkach określonych w Prawie energetycznym.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Due:
+    customer: Customer
+    items: list[OpenItem]
+    # The last reminder, if any debt that it listed is still unpaid.
+    previous: Reminder | None
+
+    @property
+    def level(self) -> Reminder.Level:
+        return Level(min(self.previous.level + 1, Level.FINAL) if self.previous else Level.REMINDER)
+
+    @property
+    def amount(self) -> Decimal:
+        return sum((item.left for item in self.items), ledger.ZERO)
+
+    @property
+    def mark(self) -> str:
+        """Of what the clerk saw."""
+        return f"{self.customer.pk}:{self.level.value}:{self.amount}"
+
+
+def _overdue(day: date) -> "QuerySet[OpenItem]":
+    return OpenItem.objects.filter(left__gt=0, due_date__lt=day)
+
+
+def debtors(day: date) -> "QuerySet[Customer]":
+    """Those due a reminder. Nobody is while the operator holds an overpayment of theirs."""
+    rules = Rules.current()
+    enough = _overdue(day).order_by().values("customer").annotate(sum=Sum("left")).filter(sum__gte=rules.least_reminded)
+    own = {"customer": OuterRef("pk")}
+    return Customer.objects.filter(
+        Exists(_overdue(day).filter(due_date__lte=day - timedelta(days=rules.first_days), **own)),
+        ~Exists(Reminder.objects.filter(day__gt=day - timedelta(days=rules.next_days), **own)),
+        ~Exists(OpenItem.objects.filter(left__lt=0, **own)),
+        pk__in=enough.values("customer"),
+    ).exclude(arrangement__paused_until__gte=day)
+
+
+def due(customers: Sequence[Customer], day: date) -> Iterator[Due]:
+    for batch in batched(customers, 500):
+        items = defaultdict(list)
+        for item in _overdue(day).filter(customer__in=batch).select_related("entry__document", "entry__reverses"):
+            items[item.customer_id].append(item)
+        last = {each.customer_id: each for each in Reminder.objects.filter(customer__in=batch).select_related("letter")}
+        for customer in batch:
+            previous, own = last.get(customer.pk), items[customer.pk]
+            ignored = previous is not None and any(item.pk in previous.debts for item in own)
+            yield Due(customer, own, previous if ignored else None)
+
+
+@transaction.atomic
+def send(marks: Collection[str], day: date, user: str = "") -> list[Document]:
+    """A letter for each reminder that the clerk saw."""
+    operator = documents.locked_operator()
+    found = list(due(list(debtors(day).filter(pk__in=ticks.customers(marks))), day))
+    ticks.check(marks, (each.mark for each in found))
+    sent = []
+    for each in found:
+        letter = letters.issue(each.customer, *wording(each, operator, day), issue_date=day, user=user)
+        debts = [item.pk for item in each.items]
+        Reminder.objects.create(
+            letter=letter, customer=each.customer, level=each.level, day=day, amount=each.amount, debts=debts
+        )
+        sent.append(letter)
+    return sent
+
+
+def wording(reminder: Due, operator: Operator, day: date) -> tuple[str, list[letters.Block]]:
+    subject, opening, warning = _WORDS[reminder.level]
+    account = ledger.account_of(reminder.customer).collection_account or operator.account
+    with translation.override("pl"):
+        number = display.number
+        rows = [
+            [
+                statement.title_of(item.entry),
+                display.day(item.due_date),
+                str((day - item.due_date).days),
+                number(item.entry.amount),
+                number(item.left),
+            ]
+            for item in reminder.items
+        ]
+        head = ["Dokument", "Termin", "Dni po terminie", "Kwota, zł", "Do zapłaty, zł"]
+        payment = [
+            ("Do zapłaty", f"{number(reminder.amount)} zł"),
+            ("Termin", f"niezwłocznie, najpóźniej {display.day(day + timedelta(days=Rules.current().next_days))}"),
+            ("Rachunek", bank.grouped_account(account)),
+            ("Tytuł przelewu", _title(reminder)),
+        ]
+        closing = (
+            f"Uwzględniliśmy wpłaty zaksięgowane do {display.day(day)}. "
+            "Jeśli należność została już zapłacona, prosimy pominąć to pismo."
+        )
+        return subject, [
+            letters.paragraph(opening),
+            letters.table(head, rows, ["Razem", "", "", "", number(reminder.amount)]),
+            letters.facts(payment),
+            letters.paragraph(f"{warning} {closing}".strip()),
+        ]
+
+
+def _title(reminder: Due) -> str:
+    numbers = [str(item.entry) for item in reminder.items if item.entry.document or item.entry.reference]
+    return ", ".join(numbers) or f"Klient {reminder.customer.code}"
