@@ -26,7 +26,7 @@ def _whole_grosze(value: Decimal) -> None:
 
 
 COLUMNS = (
-    Column("customer_id", "numer klienta|klient|odbiorca|customer", cells.identifier, required=True),
+    Column("customer_id", "numer odbiorcy|numer klienta|nr klienta|klient|odbiorca|customer", cells.identifier, required=True),
     Column("balance", "saldo|kwota|amount|saldo zł", cells.number, required=True, check=_whole_grosze),
     Column("date", "data|na dzień|data salda", cells.day),
     Column("due_date", "termin płatności|termin", cells.day),

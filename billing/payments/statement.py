@@ -82,7 +82,7 @@ def _letter(statement: Statement) -> tuple[str, list[letters.Block]]:
         blocks = [
             letters.facts(
                 [
-                    ("Numer klienta", statement.customer.code),
+                    ("Numer odbiorcy", statement.customer.code),
                     (f"Saldo na {day(days.last)}", f"{money(abs(closing))} zł{side}"),
                 ]
             ),

@@ -72,6 +72,7 @@ def test_totals_must_be_those_of_the_lines(issued):
     assert faults() == [
         "FV/2026/000041: gross is 374.86, but its lines give 374.85.",
         "FV/2026/000042: the totals for each VAT rate differ from its lines.",
+        "FV/2026/000041 differs from its entry in the ledger.",
     ]
 
 

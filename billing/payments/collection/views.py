@@ -73,7 +73,7 @@ def interest_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if form.is_valid():
         day, unpaid = form.cleaned_data["day"], bool(form.cleaned_data["debts"])
         if request.method == "POST":
-            act, done = (notes.waive, _("Waived.")) if "waive" in request.POST else (notes.issue, _("Issued."))
+            act, done = (notes.waive, _("Interest waived.")) if "waive" in request.POST else (notes.issue, _("Issued."))
             marks, user = request.POST.getlist("mark"), request.user.get_username()
             attempt(request, lambda: act(marks, day, unpaid=unpaid, user=user), done)
             return redirect(request.get_full_path())
