@@ -82,7 +82,7 @@ def _letter(statement: Statement) -> tuple[str, list[letters.Block]]:
         blocks = [
             letters.facts(
                 [
-                    ("Numer odbiorcy", statement.customer.code),
+                    ("Numer klienta", statement.customer.code),
                     (f"Saldo na {day(days.last)}", f"{money(abs(closing))} zł{side}"),
                 ]
             ),

@@ -145,4 +145,4 @@ def wording(reminder: Due, operator: Operator, day: date) -> tuple[str, list[let
 
 def _title(reminder: Due) -> str:
     numbers = [str(item.entry) for item in reminder.items if item.entry.document or item.entry.reference]
-    return ", ".join(numbers) or f"Odbiorca {reminder.customer.code}"
+    return ", ".join(numbers) or f"Klient {reminder.customer.code}"
