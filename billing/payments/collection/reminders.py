@@ -11,6 +11,7 @@ from django.db.models import Exists, OuterRef, QuerySet, Sum
 from django.utils import translation
 
 from billing.delivery import bank
+from billing.delivery.ksef.models import EInvoice
 from billing.invoices import documents, letters
 from billing.invoices.models import Document, Operator
 from billing.payments import ledger, statement
@@ -64,7 +65,9 @@ class Due:
 
 
 def _overdue(day: date) -> "QuerySet[OpenItem]":
-    return OpenItem.objects.filter(left__gt=0, due_date__lt=day)
+    """An invoice that KSeF has not accepted has not reached its buyer."""
+    overdue = OpenItem.objects.filter(left__gt=0, due_date__lt=day)
+    return overdue.exclude(entry__document__einvoice__state__in=EInvoice.UNFINISHED)
 
 
 def debtors(day: date) -> "QuerySet[Customer]":

@@ -5,6 +5,7 @@ import pytest
 from django.core import mail
 from django.urls import reverse
 
+from billing.delivery.ksef.models import EInvoice
 from billing.delivery.paper import invoice as paper
 from billing.invoices import correcting
 from billing.invoices.models import Document
@@ -64,6 +65,12 @@ def test_no_reminder_goes_for_a_trifle_or_while_paused(installed):
     Arrangement.objects.create(customer=paused, paused_until=date(2026, 4, 30))
     assert remind("2026-04-30") == []
     assert len(remind("2026-05-01")) == 1
+
+
+def test_no_reminder_goes_for_an_invoice_that_ksef_rejected(installed):
+    invoice(customer(), 100, "2026-03-02")
+    EInvoice.objects.update(state=EInvoice.State.REJECTED)
+    assert remind("2026-04-30") == []
 
 
 def test_a_reminder_is_mailed_once_and_not_if_a_payment_came_meanwhile(installed, clerk):
