@@ -37,6 +37,7 @@ def sheet(contract: Contract, rating: Rating) -> Sheet:
         "vat_rate": f"{rating.vat_rate:f}",
         "vat_rounding": rating.vat_rounding,
         "readings": list(rating.readings),
+        "stretches": list(rating.stretches),
         "notes": [each.dump() for each in rating.notes],
         "history": [[month.isoformat(), kwh] for month, kwh in rating.history],
         # In connection groups IV and V the law sets the permitted interruptions; in the others, the contract.
@@ -81,7 +82,7 @@ def change(before: Iterable[Sheet], after: Iterable[Sheet]) -> dict[Decimal, vat
 
 def emptied(sheet: Sheet) -> Sheet:
     """The same period with nothing to pay."""
-    return sheet | {"kwh": 0, "lines": [], "readings": [], "notes": [], "history": []}
+    return sheet | {"kwh": 0, "lines": [], "readings": [], "notes": [], "history": [], "stretches": []}
 
 
 def with_extras(sheet: Sheet, extras: Iterable[Extra]) -> Sheet:
@@ -110,9 +111,9 @@ def name_of(line: dict[str, Any]) -> Text:
 
 
 def keeping_extras(sheet: Sheet, earlier: Sheet) -> Sheet:
-    """A period that is rated again keeps the extras that it carried, so that none is repeated or lost."""
+    """A period that is rated again keeps its extras and deducted forecasts, so that none is repeated or lost."""
     kept = [line | {"vat_rate": sheet["vat_rate"]} for line in earlier["lines"] if "extra" in line]
-    return sheet | {"lines": sheet["lines"] + kept}
+    return sheet | {"lines": sheet["lines"] + kept + [line for line in earlier["lines"] if "forecast" in line]}
 
 
 def changed_lines(before: Sheet, after: Sheet) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:

@@ -1,7 +1,7 @@
 """The capacity fee: flat for small customers, and for the rest by peak energy in classes K1 to K4."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -58,17 +58,21 @@ def capacity(case: Case) -> Iterator[Line]:
                 by_profile.append(segment)
             else:
                 by_register[segment] = {"K4": _peak_register(case, segment, channel)}
-    yield from month_lines("capacity", flat, text("flat rate"))
+    for line in month_lines("capacity", flat, text("flat rate")):
+        yield replace(line, evidence={"band": _band(case)})
     peaks = [peak for segment in by_profile for peak in _classed_days(case, segment, by_profile, rates[segment])]
     how = text("Without an hourly profile, all energy of the peak hours is in class K4.")
     peaks += [Peak(s, s.days, kwh["K4"], "K4", rates[s], how) for s, kwh in running_whole(by_register).items()]
     yield from _volume_lines(peaks)
 
 
-def _flat(case: Case, segment: Segment, *, exempt: bool) -> Stay:
+def _band(case: Case) -> int:
     kwh = case.prices.annual_kwh
-    band = 1 if kwh < 500 else 2 if kwh <= 1200 else 3 if kwh <= 2800 else 4
-    price = case.prices.national(f"capacity_flat_{band}", segment.days.start, "month")
+    return 1 if kwh < 500 else 2 if kwh <= 1200 else 3 if kwh <= 2800 else 4
+
+
+def _flat(case: Case, segment: Segment, *, exempt: bool) -> Stay:
+    price = case.prices.national(f"capacity_flat_{_band(case)}", segment.days.start, "month")
     assert price is not None
     if exempt:
         price = price.times(0, text("Households were exempt on these days."))

@@ -1,6 +1,6 @@
 """The one rating function."""
 
-from billing.rating import capacity, history, monthly, overrun, plausibility, reactive, volume
+from billing.rating import capacity, history, monthly, overrun, plausibility, reactive, stretches, volume
 from billing.rating.case import Case
 from billing.rating.inputs import Law, Supply
 from billing.rating.lines import Rating, grouped, reach
@@ -45,17 +45,18 @@ def rate(law: Law, supply: Supply, period: Period) -> Rating:
         vat_rounding=last.tariff.rules.vat_rounding,
         kwh=kwh,
         voltage=last.voltage,
-        terms=tuple(_terms(case)),
+        terms=tuple(terms_of(case)),
         readings=tuple(case.sources.shown()),
         notes=tuple(journal.notes),
         history=months,
         warnings=tuple(journal.warnings),
         rate_rows=frozenset(journal.rate_rows),
         figure_rows=frozenset(journal.figure_rows),
+        stretches=tuple(stretches.stretches(case)),
     )
 
 
-def _terms(case: Case) -> list[Text]:
+def terms_of(case: Case) -> list[Text]:
     runs = grouped(((each.tariff.id, each.terms.group, each.kw), each) for each in case.segments)
     described = []
     for run in runs:

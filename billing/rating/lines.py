@@ -37,6 +37,7 @@ CHARGES = {
     "service": text("Ordered service"),
     "connection": text("Connection fee"),
     "advance": text("Advance"),
+    "forecast": text("Charges by forecast"),
     "illegal_energy": text("Illegal consumption of energy"),
     "illegal_power": text("Illegal consumption of power"),
     "illegal_fee": text("Fee after illegal consumption"),
@@ -124,6 +125,7 @@ class Rating:
     # The stored rates and national figures that the amounts rest on.
     rate_rows: frozenset[int]
     figure_rows: frozenset[int]
+    stretches: tuple[dict[str, Any], ...] = ()
 
 
 def grouped(items: Iterable[tuple[Any, T]]) -> list[list[T]]:
