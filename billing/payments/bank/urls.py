@@ -1,4 +1,5 @@
-from django.urls import URLPattern
+from django.http import HttpResponse
+from django.urls import path
 
 app_name = "bank"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [path("bank/transfers/<int:pk>/", HttpResponse, name="transfer")]

@@ -1,0 +1,142 @@
+"""What can be done with a transfer. Each use case takes the ledger's lock and looks at the state afresh."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from billing.invoices import numbering
+from billing.payments import ledger
+from billing.payments.bank import numbers
+from billing.payments.bank.models import Booking, Sender, Transfer
+from billing.payments.models import Entry
+from common.text import Refusal, Text, text
+from customers.models import Customer
+
+State = Transfer.State
+
+
+@dataclass(frozen=True)
+class Share:
+    customer: Customer
+    # Above zero, whichever way the money went.
+    amount: Decimal
+    settles: Sequence[Entry] = ()
+
+
+def standing(transfer: Transfer) -> "QuerySet[Entry]":
+    """Its payments or refunds that are not reversed."""
+    return Entry.objects.filter(booking__transfer=transfer, reverses=None, reversal=None).select_related("customer")
+
+
+def note(transfer: Transfer, state: str, reason: Text, user: str = "") -> None:
+    transfer.state, transfer.reason, transfer.decided_by = state, reason.dump(), user
+    transfer.save(update_fields=["state", "reason", "decided_by", "reverses", "by_hand"])
+
+
+def _claim(transfer: Transfer, *states: str) -> None:
+    numbering.lock()
+    transfer.refresh_from_db()
+    if transfer.state not in states:
+        raise Refusal(text("Someone has already decided about this transfer."))
+
+
+def _post(transfer: Transfer, share: Share, user: str) -> None:
+    title, origin = transfer.title, transfer.get_absolute_url()
+    if transfer.amount > 0:
+        named = [each.document or each for each in share.settles]
+        entry = ledger.pay(
+            share.customer, share.amount, transfer.day, settles=named, note=title, origin=origin, user=user
+        )
+    else:
+        entry = ledger.refund(share.customer, share.amount, transfer.day, note=title, origin=origin, user=user)
+    Booking.objects.create(entry=entry, transfer=transfer)
+
+
+def book(transfer: Transfer, shares: Sequence[Share], reason: Text, user: str = "", *, learn: bool = True) -> None:
+    """For a caller who holds the lock, and knows that the transfer waits."""
+    if difference := abs(transfer.amount) - sum(share.amount for share in shares):
+        raise Refusal(text("The parts differ from the transfer by {difference} zł.", difference=difference))
+    for share in shares:
+        if any(each.customer_id != share.customer.pk for each in share.settles):
+            raise Refusal(text("That invoice is not on the account of {name}.", name=share.customer.name))
+        _post(transfer, share, user)
+    if learn and transfer.amount > 0 and transfer.other_account:
+        senders = (Sender(account=transfer.other_account, customer=share.customer) for share in shares)
+        Sender.objects.bulk_create(senders, ignore_conflicts=True)
+    note(transfer, State.MATCHED, reason, user)
+
+
+@transaction.atomic
+def assign(transfer: Transfer, shares: Sequence[Share], user: str = "", *, learn: bool = True) -> None:
+    _claim(transfer, State.WAITING, State.ASIDE)
+    book(transfer, shares, text("Assigned by hand."), user, learn=learn)
+
+
+@transaction.atomic
+def set_aside(transfer: Transfer, user: str = "") -> None:
+    _claim(transfer, State.WAITING)
+    note(transfer, State.ASIDE, text("Set aside by hand."), user)
+
+
+@transaction.atomic
+def link(transfer: Transfer, original: Transfer, user: str = "") -> None:
+    """Takes a transfer as the reversal of an earlier one."""
+    _claim(transfer, State.WAITING, State.ASIDE)
+    original.refresh_from_db()
+    if original.amount != -transfer.amount or original.reverses_id or hasattr(original, "reversal"):
+        raise Refusal(text("That transfer has another amount, or is already reversed."))
+    for entry in standing(original):
+        day, origin = max(transfer.day, entry.day), transfer.get_absolute_url()
+        reversal = ledger.reverse(entry, day, note=transfer.title, origin=origin, user=user)
+        Booking.objects.create(entry=reversal, transfer=transfer)
+    transfer.reverses = original
+    reason = text("It reverses the transfer of {day}.", day=original.day)
+    note(transfer, State.MATCHED if original.state == State.MATCHED else State.CANCELLED, reason, user)
+    if original.state != State.MATCHED:
+        note(original, State.CANCELLED, text("Reversed on {day}", day=transfer.day), user)
+
+
+@transaction.atomic
+def undo(transfer: Transfer, user: str = "") -> None:
+    """The transfer waits again. Its entries are reversed on their own days, so that no interest is lost."""
+    _claim(transfer, State.MATCHED, State.ASIDE, State.CANCELLED)
+    if hasattr(transfer, "reversal"):
+        raise Refusal(text("This transfer was reversed by a later one. Undo that one first."))
+    if transfer.reverses:
+        _unlink(transfer, transfer.reverses, user)
+    for entry in standing(transfer):
+        reversal = ledger.reverse(entry, entry.day, note=transfer.title, origin=transfer.get_absolute_url(), user=user)
+        Booking.objects.create(entry=reversal, transfer=transfer)
+        _unlearn(transfer.other_account, entry.customer)
+    transfer.reverses, transfer.by_hand = None, True
+    note(transfer, State.WAITING, text("An earlier decision was undone."), user)
+
+
+def _unlink(transfer: Transfer, original: Transfer, user: str) -> None:
+    """A reversal cannot be reversed, so the original is booked anew."""
+    for booking in list(transfer.bookings.select_related("entry__reverses", "entry__customer")):
+        entry = booking.entry
+        if entry.reverses and entry.reverses.booking.transfer_id == original.pk:
+            booking.transfer = original
+            booking.save()
+            named = debts_named(original, entry.customer)
+            _post(original, Share(entry.customer, abs(entry.amount), named), user)
+    if original.state == State.CANCELLED:
+        note(original, State.WAITING, text("An earlier decision was undone."), user)
+
+
+def debts_named(transfer: Transfer, customer: Customer) -> list[Entry]:
+    """The customer's debts that the title names."""
+    found = numbers.Finder().named_in(transfer.title)
+    return [
+        each.entry for each in found if each.entry.customer_id == customer.pk and each.strength > numbers.Strength.FAINT
+    ]
+
+
+def _unlearn(account: str, customer: Customer) -> None:
+    paid = Entry.objects.filter(customer=customer, kind=Entry.Kind.PAYMENT, reversal=None)
+    if not paid.filter(booking__transfer__other_account=account).exists():
+        Sender.objects.filter(account=account, customer=customer).delete()

@@ -1,0 +1,118 @@
+"""Importing a file of statements: all of it, or nothing."""
+
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path
+
+from django.db import transaction
+
+from billing.invoices import numbering
+from billing.payments.bank import matching, readers, repeats
+from billing.payments.bank.models import Format, Statement, Transfer
+from billing.payments.bank.readers.lines import HOME_CURRENCY, Page, account_number, tidy
+from common.text import Refusal, Text, text
+
+State = Transfer.State
+
+
+@dataclass
+class Result:
+    statements: list[Statement] = field(default_factory=list)
+    added: list[Transfer] = field(default_factory=list)
+    known: int = 0
+    warnings: list[Text] = field(default_factory=list)
+
+    def count(self, *states: str) -> int:
+        return sum(each.state in states for each in self.added)
+
+    def summary(self) -> Text:
+        return text(
+            "Transfers booked: {booked}; waiting: {waiting}; not customers': {aside}; imported before: {known}.",
+            booked=self.count(State.MATCHED),
+            waiting=self.count(State.WAITING),
+            aside=self.count(State.ASIDE, State.CANCELLED),
+            known=self.known,
+        )
+
+
+def import_file(path: Path, name: str = "", user: str = "") -> Result:
+    result = Result()
+    pages = _in_zloty(readers.read(path), result)
+    for page in pages:
+        page.check_balances()
+    with transaction.atomic():
+        operator = numbering.lock()
+        own = account_number(operator.account) if operator else ""
+        for account in dict.fromkeys(page.account for page in pages if page.account not in ("", own)):
+            warning = text("Account {account} is not the one in the operator's details.", account=account)
+            result.warnings.append(warning)
+        for page in pages:
+            _store(page, Statement(file_name=tidy(name or path.name, 250), imported_by=user), result)
+        result.warnings += filter(None, map(_unconfirmed, result.statements))
+        matching.match(result.added)
+        # A reversal changes the state of its original.
+        states = dict(Transfer.objects.filter(statements__in=result.statements).values_list("pk", "state"))
+        for each in result.added:
+            each.state = states[each.pk]
+    return result
+
+
+def _in_zloty(pages: list[Page], result: Result) -> list[Page]:
+    """Banks export all of a client's accounts in one file, so other currencies are passed over."""
+    result.warnings += [
+        text(
+            "Statement {number} of account {account} is in {currency} and is not read: only złoty are booked.",
+            number=page.number,
+            account=page.account,
+            currency=tidy(page.currency, 3),
+        )
+        for page in pages
+        if page.currency != HOME_CURRENCY
+    ]
+    if home := [page for page in pages if page.currency == HOME_CURRENCY]:
+        return home
+    raise Refusal(*result.warnings)
+
+
+def _store(page: Page, statement: Statement, result: Result) -> None:
+    days = [line.day for line in page.lines] or ([page.day] if page.day else [])
+    statement.digest = sha256(repr(page).encode()).hexdigest()
+    if not days or Statement.objects.filter(digest=statement.digest).exists():
+        result.known += len(page.lines)
+        return
+    statement.format, statement.account, statement.number = page.format, page.account, page.number
+    statement.opening, statement.closing = page.opening, page.closing
+    statement.first, statement.last = min(days), max(days)
+    lines = [Transfer(format=page.format, account=page.account, **vars(line)) for line in page.lines]
+    for each in lines:
+        if each.collection == page.account:
+            each.collection = ""
+    known = repeats.find(statement, lines)
+    fresh = Transfer.objects.bulk_create([each for place, each in enumerate(lines) if place not in known], 500)
+    statement.added, statement.known = len(fresh), len(known)
+    statement.save()
+    listing = Transfer.statements.through
+    listing.objects.bulk_create(
+        (listing(statement_id=statement.pk, transfer_id=each.pk) for each in (*fresh, *known.values())), 500
+    )
+    result.statements.append(statement)
+    result.added += fresh
+    result.known += len(known)
+
+
+def _unconfirmed(statement: Statement) -> Text | None:
+    """An interim report is booked at once, and the bank may still have withdrawn some of it."""
+    if statement.opening is None:
+        return None
+    interim = Transfer.objects.filter(
+        format=Format.MT942, account=statement.account, day__range=(statement.first, statement.last)
+    )
+    final = Statement.objects.filter(last__gte=statement.first).exclude(opening=None)
+    if missing := interim.filter(state=State.MATCHED).exclude(statements__in=final).first():
+        return text(
+            "The transfer of {amount} zł of {day} was booked from an interim report, and statement {number} lacks it.",
+            amount=missing.amount,
+            day=missing.day,
+            number=statement.number,
+        )
+    return None

@@ -1,0 +1,172 @@
+"""Books the transfers whose owner is certain, and says of the others why they wait."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from django.db import transaction
+
+from billing.invoices import numbering
+from billing.payments import ledger
+from billing.payments.bank import deciding, numbers, reversals
+from billing.payments.bank.deciding import Share
+from billing.payments.bank.evidence import Evidence, Gatherer, alike, owed
+from billing.payments.bank.models import Transfer
+from billing.payments.bank.numbers import Strength
+from billing.payments.models import Account, Entry
+from common.folding import fold
+from common.text import Refusal, Text, joined, text
+from customers.models import Customer
+
+State = Transfer.State
+
+
+@dataclass(frozen=True)
+class Verdict:
+    reason: Text
+    shares: list[Share] = field(default_factory=list)
+    original: Transfer | None = None
+    aside: bool = False
+
+
+def match(transfers: Iterable[Transfer]) -> None:
+    """The caller holds the ledger's lock. Reversals go last, since a bank may list one before its original."""
+    numbers.index_earlier_numbers()
+    gatherer = Gatherer()
+    reversed_now: set[int] = set()
+    for transfer in sorted(transfers, key=lambda each: (each.day, each.is_reversal, each.amount < 0, each.pk)):
+        if transfer.pk in reversed_now:
+            continue
+        verdict = _judge(transfer, gatherer)
+        try:
+            if verdict.original:
+                deciding.link(transfer, verdict.original)
+                reversed_now.add(verdict.original.pk)
+            elif verdict.shares:
+                with transaction.atomic():
+                    deciding.book(transfer, verdict.shares, verdict.reason)
+            else:
+                deciding.note(transfer, State.ASIDE if verdict.aside else State.WAITING, verdict.reason)
+        except Refusal as refusal:
+            deciding.note(transfer, State.WAITING, refusal.reasons[0])
+
+
+@transaction.atomic
+def match_again() -> int:
+    """Returns how many no longer wait."""
+    numbering.lock()
+    waiting = Transfer.objects.filter(state=State.WAITING)
+    before = waiting.count()
+    match(waiting.filter(by_hand=False, resembles=None))
+    return before - waiting.count()
+
+
+def _judge(transfer: Transfer, gatherer: Gatherer) -> Verdict:
+    if not transfer.amount:
+        return Verdict(text("No money was moved."), aside=True)
+    if transfer.resembles:
+        return Verdict(text("It may repeat a transfer of the same day and amount from another file."))
+    if transfer.is_reversal:
+        reason = text("It is a reversal, and it is not certain of which transfer.")
+        return Verdict(reason, original=reversals.original_of(transfer))
+    if transfer.other_account in gatherer.own_accounts:
+        return Verdict(text("It is between the operator's own accounts."), aside=True)
+    original = reversals.original_of(transfer) if reversals.says_returned(transfer) else None
+    evidence = gatherer.about(transfer)
+    if transfer.amount < 0:
+        return _outgoing(transfer, evidence, original)
+    if original:
+        return Verdict(text("It reverses the transfer of {day}.", day=original.day), original=original)
+    return _incoming(transfer, evidence)
+
+
+def _payers(entries: Iterable[Entry]) -> list[Customer]:
+    return list(dict.fromkeys(each.customer for each in entries))
+
+
+def _numbers(entries: Iterable[Entry]) -> Text:
+    return text("The title names {numbers}.", numbers=joined(map(str, entries)))
+
+
+def _conflict(customers: Iterable[Customer]) -> Verdict:
+    names = joined(list(dict.fromkeys(each.name for each in customers))[:5], "; ")
+    return Verdict(text("It points to different customers: {names}", names=names))
+
+
+def _incoming(transfer: Transfer, evidence: Evidence) -> Verdict:
+    named = evidence.named(Strength.STRONG) or _confirmed(transfer, evidence)
+    payers = _payers(named)
+    sender = evidence.senders if len(evidence.senders) == 1 else []
+    pointed = list(dict.fromkeys([*evidence.owners, *payers, *sender]))
+    if not pointed:
+        if evidence.senders:
+            return Verdict(text("The sender's account has paid for several customers."))
+        return Verdict(text("Nothing in it names a customer for certain."))
+    if len(payers) > 1 and len(pointed) == len(payers):
+        return _combined(transfer, named)
+    if len(pointed) > 1:
+        return _conflict(pointed)
+    customer = pointed[0]
+    if evidence.owners:
+        reason = text("It came to the customer's collection account.")
+    elif named:
+        reason = _numbers(named)
+    elif others := [each for each in evidence.quoted if customer not in evidence.quoted]:
+        return _conflict([customer, *others])
+    else:
+        reason = text("It came from an account that has paid for this customer.")
+    return Verdict(reason, [Share(customer, transfer.amount, _debts(transfer, evidence, customer, named))])
+
+
+def _confirmed(transfer: Transfer, evidence: Evidence) -> list[Entry]:
+    """A shortened number counts with the right amount or the right name, and a lone one with both."""
+    weak, faint = evidence.named(Strength.WEAK), evidence.named(Strength.FAINT)
+    found = []
+    for customer in _payers([*weak, *faint]):
+        own = [each for each in weak if each.customer == customer]
+        every = own + [each for each in faint if each.customer == customer]
+        known = alike(customer, transfer) or customer in evidence.quoted
+        if own and (known or owed(own) == transfer.amount):
+            found.append(own)
+        elif (own or known) and owed(every) == transfer.amount:
+            found.append(every)
+    if not found and len(_payers(weak)) > 1 and owed(weak) == transfer.amount:
+        return weak
+    return found[0] if len(found) == 1 else []
+
+
+def _debts(transfer: Transfer, evidence: Evidence, customer: Customer, named: list[Entry]) -> list[Entry]:
+    """Once the customer is known, “FV/2026/12, 13” names both if the amount agrees."""
+    rest = [each for each in evidence.mentions if each.entry.customer == customer and each.entry not in named]
+    if rest and owed(every := named + [each.entry for each in rest]) == transfer.amount:
+        return every
+    return named + [each.entry for each in rest if each.strength > Strength.FAINT]
+
+
+def _combined(transfer: Transfer, named: list[Entry]) -> Verdict:
+    groups = {payer: [each for each in named if each.customer == payer] for payer in _payers(named)}
+    shares = [Share(payer, owed(own), own) for payer, own in groups.items()]
+    due = sum(share.amount for share in shares)
+    if due == transfer.amount and all(share.amount for share in shares):
+        return Verdict(_numbers(named), shares)
+    return Verdict(text("It names invoices of several customers, of which {due} zł is left to pay.", due=due))
+
+
+def _outgoing(transfer: Transfer, evidence: Evidence, original: Transfer | None) -> Verdict:
+    amount = -transfer.amount
+    if original and original.state != State.MATCHED:
+        return Verdict(text("It reverses the transfer of {day}.", day=original.day), original=original)
+    pointed = list(dict.fromkeys([*_payers(evidence.named(Strength.STRONG)), *evidence.senders]))
+    of_overpayment = "nadplat" in fold(transfer.title)
+    says_refund = of_overpayment or reversals.says_returned(transfer)
+    overpaid = [ledger.overpayment(each) for each in pointed]
+    # A customer may be a supplier too, so the account alone proves no refund.
+    if len(pointed) == 1 and (overpaid[0] == amount or (says_refund and overpaid[0] > amount)):
+        return Verdict(text("It pays back the customer's overpayment."), [Share(pointed[0], amount)])
+    if original and not of_overpayment:
+        return Verdict(text("It reverses the transfer of {day}.", day=original.day), original=original)
+    if of_overpayment or (says_refund and (pointed or evidence.quoted)) or any(each >= amount for each in overpaid):
+        return Verdict(text("It may be a refund to a customer."))
+    owed_as_much = Account.objects.filter(balance=transfer.amount).select_related("customer")
+    if transfer.name and any(alike(each.customer, transfer) for each in owed_as_much[:50]):
+        return Verdict(text("It may be a refund to a customer."))
+    return Verdict(text("It is a debit that points to no customer's overpayment."), aside=True)
