@@ -16,6 +16,7 @@ from billing.delivery.models import Mail
 from billing.invoices import checks, extras, progress
 from billing.invoices.models import Draft, Extra, Operator, Revision, Run
 from billing.invoices.screens.runs import month_form
+from billing.payments.ahead import reminding
 from billing.payments.collection import reminders
 from billing.payments.models import Account
 from billing.payments.screens.tables import overdue, refunds_to_pay
@@ -39,7 +40,7 @@ class Item:
 
 def page(request: HttpRequest) -> HttpResponse:
     run, today = Run.objects.first(), timezone.localdate()
-    due = (Item(*each) for each in (*advice.items(today), *deadlines.items(today)))
+    due = (Item(*each) for each in (*advice.items(today), *deadlines.items(today), *reminding.items(today)))
     items = [item for item in (*_setting_up(), *_billing(), *_payments(), *due, *_law(today)) if item.count != 0]
     context = {
         "operator": Operator.objects.first(),

@@ -15,6 +15,7 @@ _SECTIONS: list[tuple[Any, list[tuple[Any, str]]]] = [
             (_("Checks"), "invoices:check_list"),
             (_("Invoices"), "invoices:document_list"),
             (_("Corrections"), "invoices:revision_list"),
+            (_("Forecasts, prepaid"), "ahead:overview"),
             (_("One-off fees"), "fees:fee_list"),
             (_("Extra lines"), "invoices:extra_list"),
             (_("Letters"), "invoices:letter_list"),

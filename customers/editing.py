@@ -53,7 +53,7 @@ def open_contract(contract: Contract, terms: Terms, user: str) -> None:
 def save_contract(contract: Contract, user: str) -> None:
     stored = Contract.objects.select_for_update().get(pk=contract.pk)
     fixed = ("customer_id", "point_id", "start", "billed_until")
-    if stored.invoiced_until and any(getattr(stored, name) != getattr(contract, name) for name in fixed):
+    if stored.has_invoices and any(getattr(stored, name) != getattr(contract, name) for name in fixed):
         raise Refusal(text("The contract has been invoiced, so its customer, point and first day cannot change."))
     contract.invoiced_until, contract.invoiced_at = stored.invoiced_until, stored.invoiced_at
     _check_days(contract)

@@ -208,6 +208,11 @@ class Contract(models.Model):
         return Period(self.start, self.end + DAY if self.end else date.max)
 
     @property
+    def has_invoices(self) -> bool:
+        """A forecast or a prepaid purchase counts, though it closes no days."""
+        return bool(self.invoiced_until or self.invoiced_at)
+
+    @property
     def first_unbilled(self) -> date:
         return max([self.start, *(day + DAY for day in (self.billed_until, self.invoiced_until) if day)])
 

@@ -9,8 +9,11 @@ _NAMES: dict[str, str] = {
     Document.Kind.CREDIT_NOTE: "Nota uznaniowa",
     Document.Kind.LETTER: "Pismo",
 }
+# Invoices whose content has one of these.
+_SPECIAL = {"advance": "Faktura zaliczkowa", "forecast": "Faktura prognozowa"}
 
 
 def title(document: Document) -> str:
-    is_advance = document.kind == Document.Kind.INVOICE and "advance" in document.content
-    return f"{'Faktura zaliczkowa' if is_advance else _NAMES[document.kind]} {document.number}"
+    marks = document.content if document.kind == Document.Kind.INVOICE else ()
+    name = next((name for mark, name in _SPECIAL.items() if mark in marks), _NAMES[document.kind])
+    return f"{name} {document.number}"

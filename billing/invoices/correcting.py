@@ -8,8 +8,10 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Count, Max, QuerySet, Sum
 
-from billing.invoices import documents, drafting, history, revising, sheets
+from billing.invoices import documents, drafting, history, rater, revising, sheets
 from billing.invoices.models import Document, Draft, Extra, Operator, Part, Revision
+from common.findings import Parked
+from common.periods import Period
 from common.text import Refusal, text
 from common.work import Queue
 from customers.models import Customer
@@ -187,9 +189,19 @@ def _parts_anew(invoice: Document, result: revising.Rerated) -> tuple[list[Part]
     for part in parts:
         waiting = Extra.objects.filter(contract=part.contract, document=None, outside_vat=False)
         part.sheet = sheets.with_extras(part.sheet, waiting)
+        part.sheet["lines"] += _deductions(part)
         part.sheet.pop("cancelled", None)
     drafting.refresh(Draft.objects.filter(contract__in=[part.contract for part in parts]))
     return parts, payers.pop()
+
+
+def _deductions(part: Part) -> list[dict[str, Any]]:
+    contract, period = part.contract, Period.through(part.first, part.last)
+    assert contract
+    try:
+        return rater.deductions([contract])(contract, period, contract.days.stop <= period.stop)
+    except Parked as parked:
+        raise Refusal(parked.finding.reason) from None
 
 
 def _not_cancelled(invoice: Document) -> list[Part]:

@@ -15,7 +15,7 @@ from common.findings import Finding
 from common.periods import Period
 from common.text import Refusal, text
 from common.work import Queue, batched
-from customers.models import Contract, Terms
+from customers.models import Contract
 
 State = Draft.State
 _RESULT_FIELDS = ["state", "warnings", "sheet", "fingerprint", "kwh", "net", "gross", "claimed_at"]
@@ -27,15 +27,10 @@ def due_months(before: date = date.max) -> Iterator[tuple[Contract, date]]:
     ids = list(unfinished.filter(start__lt=before).order_by("customer__code", "number").values_list("pk", flat=True))
     for batch in batched(ids, 2000):
         contracts = Contract.objects.in_bulk(batch)
-        lengths: dict[int, int] = {}
-        for pk, start, months in (
-            Terms.objects.current().filter(contract__in=batch).values_list("contract", "start", "billing_months")
-        ):
-            if pk not in lengths or start <= contracts[pk].first_unbilled:
-                lengths[pk] = months
+        eras = periods.eras_of(batch)
         for pk in batch:
-            if pk in lengths and (due := periods.due_month(contracts[pk], lengths[pk])):
-                yield contracts[pk], due
+            if pk in eras and (days := periods.unbilled(contracts[pk], eras[pk])):
+                yield contracts[pk], periods.due_month(contracts[pk], days, periods.length(days, eras[pk]))
 
 
 @transaction.atomic

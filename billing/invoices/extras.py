@@ -8,24 +8,31 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
+from django.db.models.functions import Coalesce
 
-from billing.invoices import correcting, documents, drafting, history, numbering, one_off, revising, sheets
+from billing.invoices import correcting, documents, drafting, history, numbering, one_off, periods, revising, sheets
 from billing.invoices.models import Document, Draft, Extra, Part
 from billing.rating.lines import Line, Price
-from common.periods import Period
+from common.periods import DAY, Period
 from common.text import Refusal, joined, text
-from customers.models import Contract
+from customers.models import Contract, Terms
 
-# Waiting on a contract that is billed to its end.
-STRANDED = Q(document=None) & (
-    Q(contract__end__lte=F("contract__invoiced_until")) | Q(contract__end__lte=F("contract__billed_until"))
+_LATER = Terms.objects.current().filter(contract=OuterRef("contract"), start__gt=OuterRef("start"), prepaid=False)
+_PREPAID = Terms.objects.current().filter(~Exists(_LATER), contract=OuterRef("contract"), prepaid=True)
+_NEXT_DAY = Coalesce("contract__invoiced_until", "contract__billed_until") + DAY
+# Of a row's contract: it is billed to its end, or has a prepaid meter from now on.
+NO_NEXT_INVOICE = (
+    Q(contract__end__lte=F("contract__invoiced_until"))
+    | Q(contract__end__lte=F("contract__billed_until"))
+    | Q(Exists(_PREPAID.filter(Q(start__lte=F("contract__start")) | Q(start__lte=_NEXT_DAY))))
 )
+STRANDED = Q(document=None) & NO_NEXT_INVOICE
 _SUBJECT = "rozliczenie bonifikat i opłat dodatkowych"
 
 
 def has_next_invoice(contract: Contract) -> bool:
-    return contract.first_unbilled in contract.days
+    return periods.unbilled(contract, periods.eras_of([contract.pk])[contract.pk]) is not None
 
 
 def free_line(name: str, net: Decimal, day: date) -> Line:

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, TypeAlias
 
 from billing.invoices import loading, periods, sheets
 from billing.invoices.models import Extra, Operator
-from billing.invoices.signals import draft_rated
+from billing.invoices.signals import draft_rated, invoiced_ahead
 from billing.rating import engine
 from billing.rating.inputs import Law, Supply
 from billing.rating.lines import Rating
@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 
 BEHIND = "earlier_period_unbilled"
 UNFIT = "einvoice_invalid"
+# Given a contract, its period, and whether no other follows: the lines that deduct its forecasts. May raise `Parked`.
+Deduct: TypeAlias = Callable[[Contract, Period, bool], list[dict[str, Any]]]
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,18 @@ def rate_month(contracts: Sequence[Contract], month: date) -> dict[int, Rated | 
     extras = defaultdict(list)
     for extra in Extra.objects.filter(contract__in=contracts, document=None, outside_vat=False):
         extras[extra.contract_id].append(extra)
+    deduct = deductions(contracts)
     return {
         contract.pk: guarded(
-            contract, _rate_one, law, operator, contract, supplies[contract.pk], month, extras[contract.pk]
+            contract, _rate_one, law, operator, contract, supplies[contract.pk], month, extras[contract.pk], deduct
         )
         for contract in contracts
     }
+
+
+def deductions(contracts: Sequence[Contract]) -> Deduct:
+    answers = [answer for _, answer in invoiced_ahead.send(None, contracts=contracts)]
+    return lambda contract, period, closing: [line for each in answers for line in each(contract, period, closing)]
 
 
 def guarded(contract: Contract, work: Callable[..., Any], *args: Any) -> Any:
@@ -66,16 +74,21 @@ def guarded(contract: Contract, work: Callable[..., Any], *args: Any) -> Any:
 
 
 def _rate_one(
-    law: Law, operator: Operator | None, contract: Contract, supply: Supply, month: date, extras: list[Extra]
+    law: Law,
+    operator: Operator | None,
+    contract: Contract,
+    supply: Supply,
+    month: date,
+    extras: list[Extra],
+    deduct: Deduct,
 ) -> Rated | None:
-    length = supply.terms_on(contract.first_unbilled).billing_months
-    due = periods.due_month(contract, length)
-    if due is None or due > month:
+    days = periods.unbilled(contract, supply.terms)
+    if days is None or (due := periods.due_month(contract, days, periods.length(days, supply.terms))) > month:
         return None
-    if not periods.is_due(contract, length, month):
+    if not periods.is_due(contract, due, month):
         reason = text(
             "Its period from {day} belongs to {month}. Bill that month first.",
-            day=contract.first_unbilled,
+            day=days.start,
             month=f"{due:%Y-%m}",
         )
         raise Parked(BEHIND, reason)
@@ -84,8 +97,9 @@ def _rate_one(
     read = (
         each.day for each in supply.registers.readings if each.register == "active_import" and not each.meter.reserve
     )
-    rating = engine.rate(law, supply, periods.ending_in(contract, month, read))
+    rating = engine.rate(law, supply, periods.ending_in(contract, days, month, read))
     sheet, parties = sheets.with_extras(sheets.sheet(contract, rating), extras), sheets.parties(operator, contract)
+    sheet["lines"] += deduct(contract, rating.period, rating.period.stop == days.stop)
     try:
         draft_rated.send(None, parties=parties, sheet=sheet)
     except Refusal as refusal:

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from billing.invoices import documents, history, loading, rater, sheets
 from billing.invoices.models import Document, Part, Revision
+from billing.invoices.signals import one_offs_rerated
 from billing.rating import engine, vat
 from billing.rating.inputs import Law, Supply
 from common.findings import Finding
@@ -59,6 +60,7 @@ def _amounts(sheet: sheets.Sheet) -> dict[tuple[str, str], Decimal]:
 
 def rerate(invoices: Iterable[int], *, also_cancelled: bool = False) -> dict[int, Rerated]:
     results = {pk: Rerated(parts) for pk, parts in history.standing(invoices).items()}
+    _rerate_one_offs(results.values())
     live = [
         (result, part, part.contract)
         for result in results.values()
@@ -82,6 +84,21 @@ def rerate(invoices: Iterable[int], *, also_cancelled: bool = False) -> dict[int
     return results
 
 
+def _rerate_one_offs(results: Iterable[Rerated]) -> None:
+    live = {
+        part: result
+        for result in results
+        for part in result.standing
+        if not part.contract_id and not part.sheet.get("cancelled")
+    }
+    for _, answers in one_offs_rerated.send(None, parts=list(live)) if live else ():
+        for part, fresh in answers.items():
+            if isinstance(fresh, Finding):
+                live[part].obstacles.append(fresh.reason)
+            else:
+                live[part].fresh[part] = fresh
+
+
 def _rate_again(law: Law, supply: Supply, contract: Contract, part: Part, result: Rerated) -> Part:
     fresh = Part(contract=part.contract, previous=part, first=part.first, last=part.last, rate_rows=",")
     # The contract may since have been ended inside the period, or before it.
@@ -102,7 +119,11 @@ def notice(parts: "QuerySet[Part]") -> None:
     invoices = parts.filter(next=None, contract__isnull=False).annotate(
         invoice=Coalesce("document__corrects", "document")
     )
-    ids, now = list(invoices.order_by("invoice").values_list("invoice", flat=True).distinct()), timezone.now()
+    notice_invoices(list(invoices.order_by("invoice").values_list("invoice", flat=True).distinct()))
+
+
+def notice_invoices(ids: Sequence[int]) -> None:
+    now = timezone.now()
     for batch in batched(ids, 2000):
         Revision.objects.bulk_create([Revision(invoice_id=pk) for pk in batch], ignore_conflicts=True)
         rows = Revision.objects.filter(invoice__in=batch).exclude(state=State.APPROVED)

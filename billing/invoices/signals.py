@@ -10,3 +10,8 @@ document_written = Signal()
 documents_issued = Signal()
 # Asks those who carry on after issuing. Given `run`, a receiver answers with its steps done and its steps in all.
 later_steps = Signal()
+# Asks what was invoiced ahead of `contracts`' readings. A receiver answers with a `rater.Deduct`.
+invoiced_ahead = Signal()
+# Sent with standing `parts` that bill no days. For those that it can rate again, a receiver answers with a mapping
+# to the fresh part, or to the `Finding` that stands in the way.
+one_offs_rerated = Signal()

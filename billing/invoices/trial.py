@@ -102,7 +102,9 @@ def _compare(law: Law, supply: Supply, part: Any) -> Compared:
     result = rater.guarded(part.contract, engine.rate, law, supply, Period.through(part.first, part.last) & supply.days)
     group, invoiced = (
         supply.terms_on(part.last).group,
-        sum((Decimal(line["net"]) for line in part.sheet["lines"] if "extra" not in line), Decimal(0)),
+        sum(
+            (Decimal(line["net"]) for line in part.sheet["lines"] if not {"extra", "forecast"} & set(line)), Decimal(0)
+        ),
     )
     if isinstance(result, Finding):
         return Compared(part, group, invoiced, None, result)

@@ -33,6 +33,10 @@ class Prices:
         self._law, self._supply, self._last, self._journal = law, supply, last, journal
         self._year = period.year_to_end()
 
+    def take_annual_use(self, year: Period, kwh: int) -> None:
+        """In place of the year that ends with the period."""
+        self._year, self.annual_kwh = year, kwh
+
     @cached_property
     def annual_kwh(self) -> int:
         return whole(history.known_use(self._supply, self._year, self._last.metering, self._last.tariff.rules) or 0)

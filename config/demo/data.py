@@ -10,7 +10,7 @@ from billing.invoices import drafting, issuing
 from billing.invoices.models import Operator
 from common.periods import add_months
 from config import installing
-from config.demo import collection, complaints, contracts, fees, loads, timeline
+from config.demo import ahead, collection, complaints, contracts, fees, loads, timeline
 from config.demo.meters import Metering
 from customers.models import Customer, DeliveryPoint
 
@@ -44,5 +44,6 @@ def build() -> date | None:
         issuing.finish(run)
     fees.create(months)
     complaints.create(months)
+    ahead.create(months)
     collection.create(months)
     return months.month.start

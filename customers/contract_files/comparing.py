@@ -121,7 +121,7 @@ class Comparison:
     def _edit(self, contract: Contract, entry: ContractEntry, values: dict[str, Any]) -> bool:
         differences = self.changes.differences(contract, values)
         for name in _FIXED_BY_INVOICES:
-            if contract.invoiced_until and name in differences:
+            if contract.has_invoices and name in differences:
                 cause = text(
                     "Contract {contract} has been invoiced, so this cannot change from {old}.",
                     contract=contract.number,

@@ -106,7 +106,7 @@ class ContractForm(Styled, forms.ModelForm):
         if contract.pk:
             payer = contract.payer.code if contract.payer else ""
             self.initial.update(customer=contract.customer.code, point=contract.point.ppe, payer=payer)
-        if contract.invoiced_until:
+        if contract.has_invoices:
             for name in ("customer", "point", "start", "billed_until"):
                 self.fields[name].disabled = True
 

@@ -18,7 +18,8 @@ register = template.Library()
 _LATEST = 12
 _TERMS = {
     "terms_incomplete", "group_missing", "group_not_qualified", "default_switched_off", "term_ignored",
-    "sale_without_price", "overrun_without_rate", "agreed_energy_missing",
+    "sale_without_price", "overrun_without_rate", "agreed_energy_missing", "forecast_other_buyer",
+    "prepaid_overlap",
 }  # fmt: skip
 # For each finding that an estimate can answer, the trouble to start from.
 _ESTIMATED = {

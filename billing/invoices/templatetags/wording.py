@@ -7,7 +7,7 @@ from django import template
 
 from billing.invoices import sheets
 from common.display import say
-from common.text import text
+from common.text import Text, text
 from customers.metering.channels import METHODS
 from customers.metering.registers import register_name
 
@@ -28,9 +28,13 @@ def line_name(line: dict[str, Any]) -> str:
     return say(sheets.name_of(line))
 
 
+def unit_text(unit: str) -> Text | str:
+    return _UNITS.get(unit, unit)
+
+
 @register.filter
 def unit_name(unit: str) -> str:
-    return say(_UNITS.get(unit, unit))
+    return say(unit_text(unit))
 
 
 @register.filter

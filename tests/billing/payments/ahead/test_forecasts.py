@@ -1,0 +1,198 @@
+"""PKP's G11 in Mazovia, one phase, two-month periods, VAT 22% until 2010 ends.
+
+A kWh costs 0.2476 + 0.1689 + 0.0077. A month costs 1.86 + 1.20, and 0.38 while annual use is below 500 kWh.
+A month of 100 kWh is thus 24.76 + 16.89 + 0.77 + 3.44 = 45.86, and two months with 300 kWh 127.26 + 6.88 = 134.14.
+"""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.core.management import CommandError
+
+from billing.delivery.ksef import recording
+from billing.delivery.ksef.models import EInvoice
+from billing.delivery.paper import invoice as paper
+from billing.invoices import correcting, drafting, issuing, revising, verifying
+from billing.invoices.models import Document, Revision
+from billing.payments import ledger
+from billing.payments.ahead import forecasting, settling
+from billing.payments.ahead.models import Forecast, Plan
+from common.text import Refusal
+from customers import editing
+from customers.metering.models import Reading
+from customers.models import Contract, Customer
+from tests.helpers import ADDRESS, bill, command, contract, draft, read
+
+JULY, LATER = date(2010, 7, 1), date(2011, 3, 1)
+
+
+def household(number=1, start="2010-07-01", estimate=100, **options):
+    terms = {"tariff": "pkp-2010", "area": "mazowiecki", "group": "G11", "phases": 1, "billing_months": 2}
+    made = contract(number, start=start, **terms | options)
+    forecasting.agree(made, made.start.replace(day=1), {"all_day": estimate} if estimate else {})
+    return made
+
+
+def forecast(made, month=JULY):
+    return forecasting.issue([made.pk], month, month)[made]
+
+
+def settled(made, kwh=300):
+    read(made, {"2010-06-30": 0, "2010-08-31": kwh})
+    return bill("2010-08").documents.get()
+
+
+def deductions(document):
+    lines = (line for part in document.parts.all() for line in part.sheet["lines"])
+    return [(line["net"], line["vat_rate"]) for line in lines if line["charge"] == "forecast"]
+
+
+def test_a_forecast_is_deducted_once_by_name_at_the_reading(pkp):
+    made = household()
+    first = forecast(made)
+    assert (first.net, first.vat, first.parts.get().sheet["kwh"]) == (Decimal("45.86"), Decimal("10.09"), 0)
+    assert f"Faktura prognozowa {first.number}" in paper.html(first)
+    assert forecasting.issue([made.pk], JULY, JULY) == {}
+    assert list(forecasting.due(JULY)) == list(forecasting.due(date(2010, 8, 1))) == []
+    final = settled(made)
+    assert (final.net, final.parts.get().sheet["kwh"]) == (Decimal("88.28"), 300)
+    assert first.number in paper.html(final)
+    assert first.number.encode() in recording.content(EInvoice.objects.get(document=final), final.number)
+    read(made, {"2010-10-31": 400})
+    assert deductions(bill("2010-10").documents.get()) == []
+    assert not list(verifying.faults())
+
+
+def test_last_years_use_of_the_same_days_is_forecast_by_zone(pkp):
+    made = household(start="2009-07-01", estimate=None, group="G12", fields={"billed_until": date(2010, 6, 30)})
+    read(made, {"2009-06-30": 0, "2009-08-31": 400, "2010-06-30": 1000}, zone="day")
+    read(made, {"2009-06-30": 0, "2009-08-31": 200, "2010-06-30": 500}, zone="night")
+    # 200 and 100 kWh: energy 61.28 + 18.95, network 31.30 + 10.66, quality 2.31; 4.67 + 1.20 + 5.03 above 1200 kWh.
+    assert forecast(made).net == Decimal("135.40")
+
+
+def test_the_command_stops_only_those_with_nothing_to_go_on(pkp):
+    household(1), household(2, estimate=None), household(3)
+    forecasting.stop(Contract.objects.get(number="U3"))
+    with pytest.raises(CommandError, match=r"U2: .*own estimate"):
+        command("forecast", "2010-07", "--issue", "--issue-date", "2010-07-02")
+    assert [each.contract.number for each in Forecast.objects.all()] == ["U1"]
+    with pytest.raises(CommandError, match="Bill that month first"):
+        command("forecast", "2010-09")
+
+
+def test_too_high_a_forecast_leaves_an_overpayment_and_keeps_its_vat_rate(pkp):
+    made = household(start="2010-12-01")
+    first = forecast(made, date(2010, 12, 1))
+    ledger.pay(made.customer, first.gross, first.issue_date)
+    read(made, {"2010-11-30": 0, "2011-01-31": 0})
+    final = bill("2011-01").documents.get()
+    # 6.88 + 23% = 8.46, less the 55.95 paid.
+    assert (deductions(final), final.gross) == ([("-45.86", "22")], Decimal("-47.49"))
+    assert ledger.overpayment(made.customer) == Decimal("47.49")
+    assert revising.at_once(final) is None
+
+
+def test_a_forecast_corrected_to_zero_is_not_deducted_and_its_month_is_free(pkp):
+    made = household()
+    first = forecast(made)
+    correcting.cancel(first, JULY, "Pomyłka")
+    forecasting.agree(made, JULY, {"all_day": 200})
+    second = forecast(made)
+    with pytest.raises(Refusal, match="already forecast"):
+        correcting.reissue(first, JULY)
+    assert deductions(settled(made)) == [("-88.28", "22")]
+    with pytest.raises(Refusal, match="already deducted"):
+        correcting.cancel(second, LATER, "Pomyłka")
+    assert not second.corrections.exists()
+
+
+def test_correcting_cancelling_and_reissuing_the_settlement_deducts_once(pkp):
+    made = household()
+    forecast(made)
+    final = settled(made)
+    Reading.objects.filter(day="2010-08-31").update(value=400)
+    assert revising.at_once(final).net == Decimal("42.42")
+    correcting.approve(Revision.objects.all(), LATER)
+    correcting.finish(Revision.objects.all())
+    correcting.cancel(final, LATER, "Pomyłka")
+    assert settling.waiting().count() == 1
+    anew = correcting.reissue(final, LATER)
+    assert Forecast.objects.get().settled_on == anew
+    assert sum(each.net for each in Document.objects.all()) == Decimal("176.56")
+
+
+def test_a_contract_that_ends_early_gets_back_the_months_that_never_came(pkp):
+    made = household(billing_months=6)
+    months = [forecast(made, date(2010, month, 1)) for month in (7, 8, 9)]
+    Contract.objects.update(end=date(2010, 8, 31))
+    assert deductions(settled(made)) == [(f"{-each.net}", "22") for each in months]
+    assert not settling.waiting().exists()
+
+
+def test_a_forecast_with_no_invoice_to_come_is_on_the_dashboard(pkp, clerk):
+    made = household()
+    settled(made)
+    made.refresh_from_db()
+    forecast(made, date(2010, 9, 1))
+    assert not settling.stranded().exists()
+    Contract.objects.update(end=date(2010, 8, 31))
+    assert "no invoice will deduct" in clerk.get("/").text
+    assert "FV/2010/000002" in clerk.get("/ahead/").text
+
+
+def test_another_buyers_forecast_parks_the_period_until_it_is_corrected(pkp):
+    made = household()
+    first = forecast(made)
+    made.refresh_from_db()
+    made.customer = Customer.objects.create(code="P", name="Płatnik", **ADDRESS)
+    with pytest.raises(Refusal, match="has been invoiced"):
+        editing.save_contract(made, "")
+    Contract.objects.update(payer=made.customer)
+    read(made, {"2010-06-30": 0, "2010-08-31": 300})
+    run = draft("2010-08")
+    assert run.drafts.get().checks.get().code == "forecast_other_buyer"
+    correcting.cancel(first, JULY, "Zmiana płatnika")
+    drafting.finish(run)
+    assert run.drafts.get().net == Decimal("134.14")
+
+
+def test_a_joint_invoice_deducts_each_contracts_forecasts_and_stale_drafts_go_back(pkp):
+    one = household(1, fields={"joint_invoice": True})
+    two = household(2, customer=one.customer, fields={"joint_invoice": True})
+    for each in (one, two):
+        read(each, {"2010-06-30": 0, "2010-08-31": 300})
+    run = draft("2010-08")
+    forecast(one)
+    drafting.finish(run)
+    assert [each.net for each in run.drafts.all()] == [Decimal("88.28"), Decimal("134.14")]
+    issuing.approve(run, date(2010, 9, 5))
+    forecast(two)
+    issuing.finish(run)
+    assert list(run.drafts.values_list("state", flat=True)) == ["issued", "ready"]
+    assert sum(each.net for each in bill("2010-08").documents.all()) == Decimal("176.56")
+    assert not settling.waiting().exists()
+
+
+def test_a_clerk_opts_in_reviews_and_issues_what_was_shown(pkp, clerk):
+    made = household(group="G12")
+    forecasting.stop(made)
+    assert "Start forecasts" in clerk.get(made.get_absolute_url()).text
+    plan = f"/ahead/{made.pk}/forecasts/"
+    assert "every zone" in clerk.post(plan, {"since": "2010-07", "kwh_day": "100"}).text
+    assert not Plan.objects.exists()
+    clerk.post(plan, {"since": "2010-07", "kwh_day": "100", "kwh_night": "0"})
+    stale = clerk.get("/ahead/?month=2010-07").context["seen"]
+    clerk.post(plan, {"since": "2010-07", "kwh_day": "200", "kwh_night": "100"})
+    shown = clerk.get("/ahead/?month=2010-07").context["seen"]
+    for seen, count in ((stale, 0), ("x:y 9", 0), (shown, 1), (shown, 1)):
+        clerk.post("/ahead/issue/?month=2010-07", {"seen": seen, "issue_date": "2010-07-01"})
+        assert Document.objects.count() == count
+    assert Document.objects.get().net == Decimal("130.75")
+    assert "300 kWh a month" in clerk.get(made.get_absolute_url()).text
+
+
+def test_monthly_periods_take_no_forecasts(installed):
+    with pytest.raises(Refusal, match="longer than a month"):
+        forecasting.agree(contract(), date(2026, 5, 1), {})
