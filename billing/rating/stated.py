@@ -114,7 +114,11 @@ def _require_all_known_ahead(case: Case) -> None:
 
 
 def _needs_meter(what: Text) -> Parked:
-    reason = text("The contract's terms include what cannot be billed before a reading: {what}.", what=what)
+    reason = text(
+        "The contract's terms include what cannot be billed before a reading: {what}. "
+        "Change the terms, or bill this contract from its readings.",
+        what=what,
+    )
     return Parked("needs_meter_data", reason)
 
 

@@ -19,7 +19,7 @@ _LATEST = 12
 _TERMS = {
     "terms_incomplete", "group_missing", "group_not_qualified", "default_switched_off", "term_ignored",
     "sale_without_price", "overrun_without_rate", "agreed_energy_missing", "forecast_other_buyer",
-    "prepaid_overlap",
+    "forecast_rejected", "prepaid_overlap",
 }  # fmt: skip
 # For each finding that an estimate can answer, the trouble to start from.
 _ESTIMATED = {

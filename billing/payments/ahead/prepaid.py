@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
 from billing.invoices import periods
 from billing.invoices.models import Part
 from billing.payments.ahead.models import Purchase
-from common.periods import DAY, Period
+from common.periods import DAY, Period, add_months
 from common.work import batched
 from customers.models import Contract, Terms
 
@@ -52,6 +53,27 @@ def standings(contracts: Sequence[Contract]) -> dict[int, Standing]:
 
 def standing(contract: Contract) -> Standing:
     return standings([contract])[contract.pk]
+
+
+def meters(today: date) -> "QuerySet[Contract]":
+    """Contracts with a prepaid meter today. Each has `last_bought`, and the longest without a purchase come first."""
+    terms = Terms.objects.current().filter(contract=OuterRef("pk"), start__lte=today).order_by("-start")
+    bought = Purchase.objects.filter(contract=OuterRef("pk"), cancelled=False).order_by("-day")
+    running = Contract.objects.filter(Q(end=None) | Q(end__gte=today), Exists(terms.filter(prepaid=True)))
+    return (
+        running.annotate(
+            is_prepaid=Subquery(terms.values("prepaid")[:1]),
+            last_bought=Subquery(bought.values("day")[:1]),
+            quiet_since=Coalesce("last_bought", "invoiced_until", "billed_until", "start"),
+        )
+        .filter(is_prepaid=True)
+        .order_by("quiet_since", "pk")
+    )
+
+
+def idle(today: date) -> "QuerySet[Contract]":
+    """No run bills a prepaid meter, so without this nobody would notice one that bought nothing all last month."""
+    return meters(today).filter(Q(quiet_since__lt=add_months(today.replace(day=1), -1)))
 
 
 def to_close(today: date) -> Iterator[Contract]:

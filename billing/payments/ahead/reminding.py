@@ -14,5 +14,11 @@ def items(today: date) -> Iterator[tuple[Text, str, int, bool]]:
     page = reverse("ahead:overview")
     yield text("Forecasts to issue"), page, sum(1 for _ in forecasting.due(today.replace(day=1))), False
     yield text("Forecasts that no invoice will deduct"), f"{page}#stranded", settling.stranded().count(), True
+    yield (
+        text("Prepaid meters with no purchase last month or since"),
+        f"{page}#meters",
+        prepaid.idle(today).count(),
+        False,
+    )
     left = sum(1 for _ in prepaid.to_close(today))
     yield text("Prepaid meters with last fixed charges to invoice"), f"{page}#closing", left, False

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
+from billing.delivery.ksef.models import EInvoice
 from billing.invoices import extras, rater
 from billing.payments.ahead.models import Forecast, Purchase
 from billing.rating.lines import Line, Price
@@ -27,7 +28,8 @@ def stranded() -> "QuerySet[Forecast]":
 
 def invoiced_ahead(contracts: Sequence[Contract], **_: Any) -> rater.Deduct:
     forecasts, purchases = defaultdict(list), defaultdict(list)
-    for forecast in waiting().filter(contract__in=contracts).select_related("document"):
+    own = waiting().filter(contract__in=contracts).annotate(in_ksef=F("document__einvoice__state"))
+    for forecast in own.select_related("document"):
         forecasts[forecast.contract_id].append(forecast)
     for purchase in Purchase.objects.filter(contract__in=contracts, cancelled=False):
         purchases[purchase.contract_id].append(purchase)
@@ -37,7 +39,7 @@ def invoiced_ahead(contracts: Sequence[Contract], **_: Any) -> rater.Deduct:
             _require_apart(purchase, period)
         # A contract that ends early also gets back the forecasts of months that never came.
         due = (each for each in forecasts[contract.pk] if closing or each.document.first < period.stop)
-        return [_deduction(contract, each) for each in due]
+        return [_deduction(contract, each, each.in_ksef) for each in due]
 
     return deduct
 
@@ -53,7 +55,7 @@ def _require_apart(purchase: Purchase, period: Period) -> None:
         raise Parked("prepaid_overlap", reason)
 
 
-def _deduction(contract: Contract, forecast: Forecast) -> dict[str, Any]:
+def _deduction(contract: Contract, forecast: Forecast, in_ksef: str | None) -> dict[str, Any]:
     invoice, payer = forecast.document, contract.payer or contract.customer
     if (invoice.payer_id, invoice.parties["buyer"]["nip"]) != (payer.pk, payer.nip):
         reason = text(
@@ -61,6 +63,11 @@ def _deduction(contract: Contract, forecast: Forecast) -> dict[str, Any]:
             number=invoice.number,
         )
         raise Parked("forecast_other_buyer", reason)
+    if in_ksef == EInvoice.State.REJECTED:
+        reason = text(
+            "KSeF rejected forecast {number}, so it cannot be deducted. Settle that first.", number=invoice.number
+        )
+        raise Parked("forecast_rejected", reason)
     line = Line(
         charge="forecast",
         days=Period.through(invoice.first, invoice.last),

@@ -54,6 +54,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "issued": Forecast.objects.filter(month=month, cancelled=False).count(),
         "stranded": settling.stranded().select_related("contract__customer", "document")[:PAGE],
         "to_close": list(prepaid.to_close(timezone.localdate()))[:PAGE],
+        "meters": prepaid.meters(timezone.localdate()).select_related("customer")[:PAGE],
         "purchases": Purchase.objects.select_related("contract__customer", "document").order_by("-pk")[:_LATEST],
     }
     return render(request, "ahead/overview.html", context)

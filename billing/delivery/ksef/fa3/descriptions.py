@@ -67,9 +67,10 @@ def _of_point(point: Point, document: Document) -> Iterator[tuple[str, str]]:
         yield "Okres rozliczeniowy", f"{_day(sheet['from'])} – {_day(sheet['to'])}"
     for each in sheet["terms"]:
         yield "Warunki umowy", say(each)
+    energy = "Zakupiona energia" if "purchase" in sheet else "Zużycie"
     if point.before:
-        yield "Zużycie przed korektą", f"{say(point.before['kwh'])} kWh"
-    yield "Zużycie", f"{say(sheet['kwh'])} kWh"
+        yield f"{energy} przed korektą", f"{say(point.before['kwh'])} kWh"
+    yield energy, f"{say(sheet['kwh'])} kWh"
     for row in sheet["readings"]:
         yield f"Odczyt: {reading_name(row)}", _reading(row)
     for each in sheet["notes"]:

@@ -9,8 +9,10 @@ from decimal import Decimal
 
 import pytest
 from django.core.management import CommandError
+from lxml import etree
 
 from billing.delivery.ksef import recording
+from billing.delivery.ksef.fa3 import schema
 from billing.delivery.ksef.models import EInvoice
 from billing.delivery.paper import invoice as paper
 from billing.invoices import correcting, drafting, issuing, revising, verifying
@@ -22,6 +24,8 @@ from common.text import Refusal
 from customers import editing
 from customers.metering.models import Reading
 from customers.models import Contract, Customer
+from tariffs import store
+from tariffs.models import Tariff
 from tests.helpers import ADDRESS, bill, command, contract, draft, read
 
 JULY, LATER = date(2010, 7, 1), date(2011, 3, 1)
@@ -196,3 +200,35 @@ def test_a_clerk_opts_in_reviews_and_issues_what_was_shown(pkp, clerk):
 def test_monthly_periods_take_no_forecasts(installed):
     with pytest.raises(Refusal, match="longer than a month"):
         forecasting.agree(contract(), date(2026, 5, 1), {})
+
+
+def test_a_forecast_that_ksef_rejected_is_not_deducted(pkp):
+    made = household()
+    first = forecast(made)
+    EInvoice.objects.update(state=EInvoice.State.REJECTED)
+    read(made, {"2010-06-30": 0, "2010-08-31": 300})
+    run = draft("2010-08")
+    assert run.drafts.get().checks.get().code == "forecast_rejected"
+    correcting.cancel(first, JULY, "Odrzucona")
+    drafting.finish(run)
+    assert run.drafts.get().net == Decimal("134.14")
+
+
+def test_a_new_tariff_inside_the_period_changes_the_settlement_and_not_the_deduction(pkp):
+    made = household()
+    first = forecast(made)
+    successor = (
+        command("export_tariff", "pkp-2010").replace('id = "pkp-2010"', 'id = "next"').replace("0.2476", "0.3476")
+    )
+    store.import_file(successor.encode())
+    terms = made.terms.current().get()
+    terms.pk, terms.start, terms.tariff = None, date(2010, 8, 1), Tariff.objects.get(code="next")
+    editing.save_terms(terms, "")
+    final = settled(made)
+    # August's 150 kWh cost 0.10 more each.
+    assert (deductions(final), first.net + final.net) == ([("-45.86", "22")], Decimal("149.14"))
+    assert revising.at_once(first) is None and revising.at_once(final) is None
+    for einvoice in EInvoice.objects.all():
+        schema.validate(etree.fromstring(bytes(einvoice.xml)))
+    assert ledger.account_of(made.customer).balance == first.gross + final.gross
+    assert "checked: 2." in command("verify")

@@ -7,7 +7,9 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from lxml import etree
 
+from billing.delivery.ksef.fa3 import schema
 from billing.invoices import correcting, drafting, extras, one_off, revising, verifying
 from billing.invoices.models import Document, Extra, Revision
 from billing.payments import ledger
@@ -15,7 +17,7 @@ from billing.payments.ahead import prepaid, selling
 from billing.payments.models import Entry
 from common.text import Refusal
 from customers import editing
-from tests.helpers import bill, contract, draft, read
+from tests.helpers import bill, command, contract, draft, read
 
 TODAY = date(2026, 9, 15)
 ENERGY, MONTH = Decimal("30.22"), Decimal("37.39")
@@ -185,3 +187,26 @@ def test_the_screen_issues_what_it_showed_and_only_once(installed, clerk):
     assert clerk.post(page, typed).status_code == 302
     assert "already on invoice" in clerk.post(page, typed).text
     assert Document.objects.get().to_pay == Decimal("83.16")
+
+
+def test_a_meter_that_bought_nothing_since_last_month_began_is_on_the_dashboard(installed, clerk):
+    quiet, busy, never, _new = kiosk(number=1), kiosk(number=2), kiosk(number=3), kiosk(number=4, start="2026-08-20")
+    change(kiosk(number=5), "2026-06-01", prepaid=False)
+    buy(quiet, "2026-07-31"), buy(busy, "2026-08-01")
+    assert list(prepaid.idle(TODAY)) == [never, quiet]
+    assert "no purchase last month" in clerk.get("/").text
+    assert [each.number for each in clerk.get("/ahead/").context["meters"]] == ["U3", "U1", "U2", "U4"]
+
+
+def test_a_paid_purchase_corrected_to_zero_leaves_its_money_and_valid_documents(installed):
+    made = kiosk()
+    bought = buy(made, "2026-05-10")
+    zero = correcting.cancel(bought, TODAY, "Pomyłka")
+    assert ledger.overpayment(made.customer) == Decimal("83.16")
+    anew = correcting.reissue(bought, TODAY)
+    assert (anew.gross, anew.to_pay, ledger.account_of(made.customer).balance) == (Decimal("83.16"), 0, 0)
+    for document in (bought, zero, anew):
+        xml = bytes(document.einvoice.xml)
+        schema.validate(etree.fromstring(xml))
+        assert "Zakupiona energia" in xml.decode() and "Zużycie" not in xml.decode()
+    assert "checked: 3." in command("verify")
