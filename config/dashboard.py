@@ -17,6 +17,7 @@ from billing.invoices import checks, extras, progress
 from billing.invoices.models import Draft, Extra, Operator, Revision, Run
 from billing.invoices.screens.runs import month_form
 from billing.payments.ahead import reminding
+from billing.payments.bank.models import Transfer
 from billing.payments.collection import reminders
 from billing.payments.models import Account
 from billing.payments.screens.tables import overdue, refunds_to_pay
@@ -82,6 +83,8 @@ def _billing() -> Iterator[Item]:
 
 
 def _payments() -> Iterator[Item]:
+    waiting = Transfer.objects.filter(state=Transfer.State.WAITING).count()
+    yield Item(text("Transfers to assign"), f"{reverse('bank:transfer_list')}?state=waiting", waiting)
     accounts = reverse("payments:account_list")
     yield Item(
         text("Customers in arrears"), f"{accounts}?show=overdue", overdue().values("customer").distinct().count()

@@ -10,7 +10,7 @@ from billing.invoices import drafting, issuing
 from billing.invoices.models import Operator
 from common.periods import add_months
 from config import installing
-from config.demo import ahead, collection, complaints, contracts, fees, loads, timeline
+from config.demo import ahead, collection, complaints, contracts, fees, loads, reports, timeline
 from config.demo.meters import Metering
 from customers.models import Customer, DeliveryPoint
 
@@ -46,4 +46,5 @@ def build() -> date | None:
     complaints.create(months)
     ahead.create(months)
     collection.create(months)
+    reports.create(months)
     return months.month.start

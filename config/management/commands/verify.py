@@ -5,14 +5,18 @@ from billing.delivery.ksef import recording
 from billing.invoices import verifying
 from billing.invoices.models import Document
 from billing.payments import verifying as ledger
+from billing.payments.bank import verifying as bank
+from billing.reports import recording as reports
 from common import commands
 from common.text import Refusal, text
 
 
 class Command(commands.Command):
-    help = "Checks the numbering, the totals and the stored XML and PDFs of all issued documents, and the ledger."
+    help = "Checks the numbering, totals, XML and PDFs of all issued documents, the ledger, and the reports."
 
     def handle(self, **_: Any) -> None:
-        if faults := [*verifying.faults(), *recording.faults(), *pdfs.faults(), *ledger.faults()]:
+        # The reports are worked out from the documents, so they are judged only against sound ones.
+        faults = [*verifying.faults(), *recording.faults(), *pdfs.faults(), *ledger.faults(), *bank.faults()]
+        if faults := faults or list(reports.faults()):
             raise Refusal(text("Faults found: {count}.", count=len(faults)), *faults)
         self.tell(text("Invoices checked: {count}. All is in order.", count=Document.objects.count()))
