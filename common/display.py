@@ -1,11 +1,14 @@
 """Numbers, dates and messages in the reader's language."""
 
+import html
+import re
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.utils.functional import lazy
+from django.utils.html import strip_tags
 from django.utils.translation import get_language, gettext
 
 from common.text import Text, Value
@@ -40,6 +43,12 @@ def say(value: Value | list[Any]) -> str:
     if isinstance(value, Decimal | int):
         return number(value)
     return day(value) if isinstance(value, date) else value
+
+
+def plain(markup: str) -> str:
+    """What a piece of our own HTML reads as, without its buttons."""
+    spaced = re.sub(r"<(br|div|p|li|span)\b", r" \g<0>", re.sub(r"<form\b.*?</form>", "", str(markup), flags=re.S))
+    return re.sub(r"[ \n]+", " ", html.unescape(strip_tags(spaced))).strip()
 
 
 say_later = lazy(say, str)

@@ -76,7 +76,8 @@ class SearchFilter(django_filters.FilterSet):
 
 def _holds(name: str, word: str) -> Q:
     if name.endswith("search"):
-        # A NIP is stored without its dashes.
-        bare = word.replace("-", "") if word.replace("-", "").isdigit() else word
+        # A NIP is stored without its dashes and its country.
+        digits = word.replace("-", "").upper().removeprefix("PL")
+        bare = digits if digits.isdigit() else word
         return Q(**{f"{name}__contains": fold(word)}) | Q(**{f"{name}__contains": fold(bare)})
     return Q(**{f"{name}__icontains": word})

@@ -25,6 +25,7 @@ from django.views.generic import FormView
 from django_filters.views import FilterView
 from django_tables2 import SingleTableMixin
 
+from common import exporting
 from common.display import say
 from common.tables import cells
 from common.text import Refusal, text
@@ -41,6 +42,11 @@ class ListPage(SingleTableMixin, FilterView):
     def get_table_kwargs(self) -> dict[str, Any]:
         filtered = any(self.request.GET.get(name) for name in self.filterset.filters)
         return {"empty_text": _("Nothing matches.") if filtered else self.empty_text}
+
+    def render_to_response(self, context: dict[str, Any], **options: Any) -> Any:
+        if form := self.request.GET.get("export"):
+            return exporting.download(context["table"], str(self.title), form)
+        return super().render_to_response(context, **options)
 
 
 class FormPage(FormView):

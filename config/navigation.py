@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 _SECTIONS: list[tuple[Any, list[tuple[Any, str]]]] = [
-    ("", [(_("Dashboard"), "dashboard")]),
+    ("", [(_("Dashboard"), "dashboard"), (_("Reports"), "reports:index")]),
     (
         _("Billing"),
         [
@@ -28,6 +28,8 @@ _SECTIONS: list[tuple[Any, list[tuple[Any, str]]]] = [
         [
             (_("Balances"), "payments:account_list"),
             (_("Ledger"), "payments:entry_list"),
+            (_("Bank statements"), "bank:statement_list"),
+            (_("Transfers"), "bank:transfer_list"),
             (_("Collection"), "collection:ageing"),
         ],
     ),
@@ -75,4 +77,7 @@ def menu(request: HttpRequest) -> dict[str, Any]:
     sections = [(heading, [(label, reverse(name)) for label, name in links]) for heading, links in _SECTIONS]
     above = [url for _heading, links in sections for _label, url in links if request.path.startswith(url)]
     current = max((url for url in above if url != "/" or request.path == url), key=len, default=None)
-    return {"menu": [(heading, [(*link, link[1] == current) for link in links]) for heading, links in sections]}
+    marked = [(heading, [(*link, link[1] == current) for link in links]) for heading, links in sections]
+    # The section of the current page is open, and on other pages the first, which has the month's work.
+    shown = next((heading for heading, links in marked if heading and any(link[2] for link in links)), _SECTIONS[1][0])
+    return {"menu": [(heading, links, heading == shown) for heading, links in marked]}

@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "billing.delivery.ksef",
     "billing.fees",
     "billing.invoices",
+    "billing.lookup",
     "billing.payments",
     "billing.payments.ahead",
     "billing.payments.bank",

@@ -31,5 +31,6 @@ urlpatterns = [
     path("", include("billing.payments.bank.urls")),
     path("", include("billing.payments.collection.urls")),
     path("", include("billing.reports.urls")),
+    path("", include("billing.lookup.urls")),
     path("admin/", admin.site.urls),
 ]

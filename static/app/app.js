@@ -1,7 +1,14 @@
 "use strict";
 
-const heading = document.querySelector("h1").textContent.trim();
-if (heading && heading !== document.title) document.title = `${heading} · ${document.title}`;
+document.querySelector(".burger")?.addEventListener("click", ({ target }) => {
+  target.ariaExpanded = String(target.ariaExpanded !== "true");
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "/" || event.ctrlKey || event.metaKey || event.target.matches("input, textarea, select")) return;
+  event.preventDefault();
+  document.getElementById("finder")?.select();
+});
 
 document.addEventListener("change", (event) => {
   if (event.target.matches(".filters select")) event.target.form.requestSubmit();
