@@ -43,28 +43,26 @@ def _claim(transfer: Transfer, *states: str) -> None:
         raise Refusal(text("Someone has already decided about this transfer."))
 
 
-def _post(transfer: Transfer, share: Share, user: str) -> None:
+def _post(transfer: Transfer, part: Share, user: str) -> None:
     title, origin = transfer.title, transfer.get_absolute_url()
     if transfer.amount > 0:
-        named = [each.document or each for each in share.settles]
+        named = [each.document or each for each in part.settles]
         entry = ledger.pay(
-            share.customer, share.amount, transfer.day, settles=named, note=title, origin=origin, user=user
+            part.customer, part.amount, transfer.day, settles=named, note=title, origin=origin, user=user
         )
     else:
-        entry = ledger.refund(share.customer, share.amount, transfer.day, note=title, origin=origin, user=user)
+        entry = ledger.refund(part.customer, part.amount, transfer.day, note=title, origin=origin, user=user)
     Booking.objects.create(entry=entry, transfer=transfer)
 
 
 def book(transfer: Transfer, shares: Sequence[Share], reason: Text, user: str = "", *, learn: bool = True) -> None:
     """For a caller who holds the lock, and knows that the transfer waits."""
-    if difference := abs(transfer.amount) - sum(share.amount for share in shares):
+    if difference := abs(transfer.amount) - sum(part.amount for part in shares):
         raise Refusal(text("The parts differ from the transfer by {difference} zł.", difference=difference))
-    for share in shares:
-        if any(each.customer_id != share.customer.pk for each in share.settles):
-            raise Refusal(text("That invoice is not on the account of {name}.", name=share.customer.name))
-        _post(transfer, share, user)
+    for part in shares:
+        _post(transfer, part, user)
     if learn and transfer.amount > 0 and transfer.other_account:
-        senders = (Sender(account=transfer.other_account, customer=share.customer) for share in shares)
+        senders = (Sender(account=transfer.other_account, customer=part.customer) for part in shares)
         Sender.objects.bulk_create(senders, ignore_conflicts=True)
     note(transfer, State.MATCHED, reason, user)
 
@@ -122,18 +120,18 @@ def _unlink(transfer: Transfer, original: Transfer, user: str) -> None:
         if entry.reverses and entry.reverses.booking.transfer_id == original.pk:
             booking.transfer = original
             booking.save()
-            named = debts_named(original, entry.customer)
-            _post(original, Share(entry.customer, abs(entry.amount), named), user)
+            _post(original, share(original, entry.customer, abs(entry.amount)), user)
     if original.state == State.CANCELLED:
         note(original, State.WAITING, text("An earlier decision was undone."), user)
 
 
-def debts_named(transfer: Transfer, customer: Customer) -> list[Entry]:
-    """The customer's debts that the title names."""
-    found = numbers.Finder().named_in(transfer.title)
-    return [
-        each.entry for each in found if each.entry.customer_id == customer.pk and each.strength > numbers.Strength.FAINT
-    ]
+def share(transfer: Transfer, customer: Customer, amount: Decimal, typed: str = "") -> Share:
+    """It meets the customer's debts whose numbers are typed, or else those that the title names."""
+    found = [each for each in numbers.Finder().named_in(typed or transfer.title) if each.entry.customer == customer]
+    named = [each.entry for each in found if each.strength > numbers.Strength.FAINT]
+    if typed and not (named := named or [each.entry for each in found]):
+        raise Refusal(text("That invoice is not on the account of {name}.", name=customer.name))
+    return Share(customer, amount, named)
 
 
 def _unlearn(account: str, customer: Customer) -> None:

@@ -98,6 +98,22 @@ def owed(entries: Iterable[Entry]) -> Decimal:
     return sum(items.values_list("left", flat=True), Decimal("0.00"))
 
 
+def owing_as_much(transfer: Transfer) -> list[Customer]:
+    """Those with a debt or a balance of this amount, or for a debit with such an overpayment."""
+    items = OpenItem.objects.filter(left=transfer.amount).order_by().values("customer")
+    accounts = Account.objects.filter(balance=transfer.amount).values("customer")
+    return list(Customer.objects.filter(Q(pk__in=items) | Q(pk__in=accounts))[:200])
+
+
+def named_as_before(customer: Customer, transfer: Transfer) -> bool:
+    """Post offices and payment agents send many people's money from one account."""
+    words = set(words_of(transfer.name)[:2])
+    if not words or alike(customer, transfer):
+        return True
+    earlier = Transfer.objects.filter(bookings__entry__customer=customer, other_account=transfer.other_account)
+    return any(not name or words <= set(words_of(name)) for name in earlier.values_list("name", flat=True)[:20])
+
+
 def words_of(name: str) -> list[str]:
     return [word for word in re.findall(r"[a-z0-9]{3,}", fold(name)) if word not in _LEGAL_FORMS]
 

@@ -27,7 +27,7 @@ class Result:
 
     def summary(self) -> Text:
         return text(
-            "Transfers booked: {booked}; waiting: {waiting}; not customers': {aside}; imported before: {known}.",
+            "Transfers booked: {booked}; waiting: {waiting}; set aside: {aside}; imported before: {known}.",
             booked=self.count(State.MATCHED),
             waiting=self.count(State.WAITING),
             aside=self.count(State.ASIDE, State.CANCELLED),
@@ -48,7 +48,7 @@ def import_file(path: Path, name: str = "", user: str = "") -> Result:
             result.warnings.append(warning)
         for page in pages:
             _store(page, Statement(file_name=tidy(name or path.name, 250), imported_by=user), result)
-        result.warnings += filter(None, map(_unconfirmed, result.statements))
+        result.warnings += filter(None, (check(each) for each in result.statements for check in (_gap, _unconfirmed)))
         matching.match(result.added)
         # A reversal changes the state of its original.
         states = dict(Transfer.objects.filter(statements__in=result.statements).values_list("pk", "state"))
@@ -98,6 +98,23 @@ def _store(page: Page, statement: Statement, result: Result) -> None:
     result.statements.append(statement)
     result.added += fresh
     result.known += len(known)
+
+
+def _gap(statement: Statement) -> Text | None:
+    """A statement that was left out would put paying customers in arrears."""
+    if statement.opening is None:
+        return None
+    others = Statement.objects.filter(account=statement.account).exclude(opening=None).exclude(pk=statement.pk)
+    before = others.filter(first__lte=statement.first).first()
+    if before is None or before.last >= statement.first or others.filter(closing=statement.opening).exists():
+        return None
+    return text(
+        "Statement {number} opens with {opening} zł, and the one of {day} closed with {closing} zł. Is one missing?",
+        number=statement.number or statement.file_name,
+        opening=statement.opening,
+        day=before.last,
+        closing=before.closing or 0,
+    )
 
 
 def _unconfirmed(statement: Statement) -> Text | None:

@@ -9,10 +9,10 @@ from billing.invoices import numbering
 from billing.payments import ledger
 from billing.payments.bank import deciding, numbers, reversals
 from billing.payments.bank.deciding import Share
-from billing.payments.bank.evidence import Evidence, Gatherer, alike, owed
+from billing.payments.bank.evidence import Evidence, Gatherer, alike, named_as_before, owed, owing_as_much
 from billing.payments.bank.models import Transfer
 from billing.payments.bank.numbers import Strength
-from billing.payments.models import Account, Entry
+from billing.payments.models import Entry
 from common.folding import fold
 from common.text import Refusal, Text, joined, text
 from customers.models import Customer
@@ -95,7 +95,7 @@ def _conflict(customers: Iterable[Customer]) -> Verdict:
 def _incoming(transfer: Transfer, evidence: Evidence) -> Verdict:
     named = evidence.named(Strength.STRONG) or _confirmed(transfer, evidence)
     payers = _payers(named)
-    sender = evidence.senders if len(evidence.senders) == 1 else []
+    sender = evidence.senders if len(evidence.senders) == 1 and not evidence.owners else []
     pointed = list(dict.fromkeys([*evidence.owners, *payers, *sender]))
     if not pointed:
         if evidence.senders:
@@ -108,13 +108,27 @@ def _incoming(transfer: Transfer, evidence: Evidence) -> Verdict:
     customer = pointed[0]
     if evidence.owners:
         reason = text("It came to the customer's collection account.")
+    elif others := _rivals(transfer, evidence, customer, named):
+        return _conflict([customer, *others])
     elif named:
         reason = _numbers(named)
-    elif others := [each for each in evidence.quoted if customer not in evidence.quoted]:
-        return _conflict([customer, *others])
+    elif not named_as_before(customer, transfer):
+        return Verdict(text("The sender's account is known, but under another name."))
     else:
         reason = text("It came from an account that has paid for this customer.")
     return Verdict(reason, [Share(customer, transfer.amount, _debts(transfer, evidence, customer, named))])
+
+
+def _rivals(transfer: Transfer, evidence: Evidence, customer: Customer, named: list[Entry]) -> list[Customer]:
+    """Who else may have paid, since one mistyped digit names a stranger's invoice."""
+    if customer in evidence.quoted:
+        return []
+    if not named:
+        return evidence.quoted
+    if customer in evidence.senders or alike(customer, transfer):
+        return []
+    quoted = evidence.quoted if owed(named) != transfer.amount else []
+    return [*quoted, *(each for each in owing_as_much(transfer) if alike(each, transfer))]
 
 
 def _confirmed(transfer: Transfer, evidence: Evidence) -> list[Entry]:
@@ -166,7 +180,6 @@ def _outgoing(transfer: Transfer, evidence: Evidence, original: Transfer | None)
         return Verdict(text("It reverses the transfer of {day}.", day=original.day), original=original)
     if of_overpayment or (says_refund and (pointed or evidence.quoted)) or any(each >= amount for each in overpaid):
         return Verdict(text("It may be a refund to a customer."))
-    owed_as_much = Account.objects.filter(balance=transfer.amount).select_related("customer")
-    if transfer.name and any(alike(each.customer, transfer) for each in owed_as_much[:50]):
+    if transfer.name and any(alike(each, transfer) for each in owing_as_much(transfer)):
         return Verdict(text("It may be a refund to a customer."))
     return Verdict(text("It is a debit that points to no customer's overpayment."), aside=True)

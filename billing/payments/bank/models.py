@@ -51,7 +51,7 @@ class Transfer(models.Model):
     class State(models.TextChoices):
         WAITING = "waiting", pgettext_lazy("transfer", "waiting")
         MATCHED = "matched", pgettext_lazy("transfer", "booked")
-        ASIDE = "aside", pgettext_lazy("transfer", "not a customer's")
+        ASIDE = "aside", pgettext_lazy("transfer", "set aside")
         # With its reversal, before it was booked.
         CANCELLED = "cancelled", pgettext_lazy("transfer", "cancelled out")
 

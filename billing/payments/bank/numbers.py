@@ -165,9 +165,12 @@ def _readings(written: str, counter: int, series: str) -> Iterator[_Reading]:
             # What follows the space may be the next number's beginning.
             start = found.end() - (len(tail) + 1 if tail and ends and head in spellings else 0)
             span = found.start(), start
+            dates = [date.span() for date in _DATE.finditer(written)]
             if whole:
-                strength = Strength.STRONG
-            elif any(date.start() <= span[0] and span[1] <= date.end() for date in _DATE.finditer(written)):
+                # “FV 2026/11” may be the invoice for November.
+                monthly = len(head) == 2 < width and any(a <= found.start(1) < b for a, b in dates)
+                strength = Strength.WEAK if monthly else Strength.STRONG
+            elif any(a <= span[0] and span[1] <= b for a, b in dates):
                 strength = Strength.FAINT
             else:
                 foreign = re.search(r"[a-z][/-]$", written[: span[0]])

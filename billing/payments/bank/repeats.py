@@ -25,7 +25,7 @@ def find(statement: Statement, fresh: Sequence[Transfer]) -> dict[int, Transfer]
         if each.amount in amounts and _fit(each.account, statement.account):
             free[each.amount].append(each)
     found: dict[int, Transfer] = {}
-    tests: tuple[Callable[[Transfer, Transfer], bool], ...] = (_identical, _same, _reworded, _other_format)
+    tests: tuple[Callable[[Transfer, Transfer], bool], ...] = (_identical, _same, _reworded, _doubtful)
     for test in tests:
         for place, line in enumerate(fresh):
             if place in found:
@@ -34,7 +34,7 @@ def find(statement: Statement, fresh: Sequence[Transfer]) -> dict[int, Transfer]
             if twin is None:
                 continue
             free[line.amount].remove(twin)
-            if test is _other_format:
+            if test is _doubtful:
                 line.resembles = twin
             else:
                 found[place] = twin
@@ -93,6 +93,11 @@ def _same(line: Transfer, stored: Transfer) -> bool:
 
 def _reworded(line: Transfer, stored: Transfer) -> bool:
     return _other_format(line, stored) and overlap(line.title, stored.title)
+
+
+def _doubtful(line: Transfer, stored: Transfer) -> bool:
+    """A table's title changes with its mapping."""
+    return _other_format(line, stored) or line.format == Format.TABLE
 
 
 def _other_format(line: Transfer, stored: Transfer) -> bool:

@@ -3,6 +3,8 @@
 import re
 from datetime import timedelta
 
+from django.db.models import Q
+
 from billing.payments.bank import repeats
 from billing.payments.bank.models import Transfer
 from common.folding import fold, key
@@ -19,7 +21,9 @@ def candidates(transfer: Transfer) -> list[Transfer]:
     """Earlier transfers of the opposite amount, the likeliest first."""
     days = (transfer.day - _LONGEST, transfer.day)
     rows = Transfer.objects.filter(amount=-transfer.amount, day__range=days, reverses=None, reversal=None)
-    found = [each for each in rows.filter(is_reversal=False).iterator(2000) if repeats.same_parties(transfer, each)]
+    # Reversing a repeat would leave the payment that it repeats booked.
+    rows = rows.filter(Q(resembles=None) | Q(state=Transfer.State.MATCHED), is_reversal=False)
+    found = [each for each in rows.iterator(2000) if repeats.same_parties(transfer, each)]
     return sorted(found, key=lambda each: -_likeness(transfer, each))
 
 

@@ -88,7 +88,7 @@ class Migration(migrations.Migration):
                 ('reference', models.CharField(blank=True, max_length=80, verbose_name="bank's reference")),
                 ('lasting_reference', models.CharField(blank=True, max_length=80)),
                 ('is_reversal', models.BooleanField(default=False, verbose_name='reversal')),
-                ('state', models.CharField(choices=[('waiting', 'waiting'), ('matched', 'booked'), ('aside', "not a customer's"), ('cancelled', 'cancelled out')], db_index=True, default='waiting', max_length=10, verbose_name='state')),
+                ('state', models.CharField(choices=[('waiting', 'waiting'), ('matched', 'booked'), ('aside', "set aside"), ('cancelled', 'cancelled out')], db_index=True, default='waiting', max_length=10, verbose_name='state')),
                 ('reason', models.JSONField(null=True)),
                 ('by_hand', models.BooleanField(default=False)),
                 ('decided_by', models.CharField(blank=True, max_length=150, verbose_name='decided by')),

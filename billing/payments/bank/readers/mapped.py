@@ -32,7 +32,7 @@ def read(path: Path) -> list[Page]:
     for sheet in sheets.readings_of(path):
         for number, row in head(sheet):
             if layout := layouts.get(signature(row)):
-                pages += pages_of(Table(sheet, number, row, ()), layout.columns)
+                pages += _pages(Table(sheet, number, row, ()), layout.columns)
                 break
     if not pages:
         raise Unmapped(
@@ -74,12 +74,20 @@ _READERS: dict[str, Callable[[str], Any]] = {
 }
 
 
-def pages_of(table: Table, places: dict[str, int], rows: sheets.Rows | None = None) -> list[Page]:
+def _pages(table: Table, places: dict[str, int]) -> list[Page]:
     """A page for each of the operator's accounts."""
+    found: dict[str, list[tuple[Line, Decimal | None]]] = {}
+    for account, line, balance in rows_of(table, places):
+        found.setdefault(account, []).append((line, balance))
+    return [_page(account, lines) for account, lines in found.items()]
+
+
+def rows_of(table: Table, places: dict[str, int], *, whole: bool = True) -> list[tuple[str, Line, Decimal | None]]:
+    """Each transfer with the operator's account, and the balance after it."""
     table.titles = {role: table.header[place] or str(place + 1) for role, place in places.items()}
     columns = {role: Column(role, read=_READERS.get(role, str), required=role == "day") for role in places}
-    found: dict[str, list[tuple[Line, Decimal | None]]] = {}
-    for number, row in table.body(rows):
+    found = []
+    for number, row in table.body():
         written = {role: row[place] for role, place in places.items() if place < len(row)}
         has_amount = written.get("amount") or written.get("debit")
         if not written["day"][:1].isdigit() and (not has_amount or _TOTAL.search(fold(" ".join(row)))):
@@ -89,12 +97,13 @@ def pages_of(table: Table, places: dict[str, int], rows: sheets.Rows | None = No
         for role in ("amount",) * (not has_amount) + ("side",) * (written.get("side") == ""):
             table.fault(number, role, text("The cell is empty."))
         if len(table.faults) == before:
-            found.setdefault(values.get("account") or "", []).append((_line(values), values.get("balance")))
-    table.settle_doubts()
+            found.append((values.get("account") or "", _line(values), values.get("balance")))
+    if whole:
+        table.settle_doubts()
     table.faults.refuse()
     if not found:
         raise Refusal(text("The table has a header and no rows."))
-    return [_page(account, lines) for account, lines in found.items()]
+    return found
 
 
 def _line(values: dict[str, Any]) -> Line:
