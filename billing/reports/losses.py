@@ -13,7 +13,7 @@ from billing.reports.models import Purchase
 from billing.reports.report import Cell, Figure, Report, Table, spell_month
 from billing.reports.selection import select
 from common.numbers import rounded, trimmed
-from common.periods import Period
+from common.periods import Period, add_months
 from common.text import Text, joined, text
 
 _METHOD = (
@@ -34,13 +34,15 @@ _METHOD = (
 
 
 def build(months: Period) -> Report:
-    bought = list(Purchase.objects.filter(month__range=(months.start, months.last)))
+    # The month before tells which supply points to expect.
+    seen = list(Purchase.objects.filter(month__range=(add_months(months.start, -1), months.last)))
+    bought = [each for each in seen if each.month in months]
     unbilled = coverage.unbilled(months)
     unknown = select(kind="measure", month=months, charge=shares.FED_UNKNOWN).by("month")
     rows, complete = [], True
     for month in months.by_month():
         own = [each for each in bought if each.month == month.start]
-        lacking = {each.point for each in bought if each.month < month.start} - {each.point for each in own}
+        lacking = {each.point for each in seen if each.month < month.start} - {each.point for each in own}
         remarks = _remarks(own, lacking, unbilled.get(month.start), fed_unknown=(month.start,) in unknown)
         rows.append([spell_month(month.start), *_balance(month, own, known=bool(own)), joined(remarks, "; ")])
         complete &= not remarks

@@ -22,6 +22,7 @@ _METHOD = (
         "Each row debits one account and credits another with the same amount. A reduction or a reversal is a "
         "negative amount on the same accounts. Void documents are posted, since each pair cancels out."
     ),
+    text("A bank transfer is posted once it is booked to a customer's account."),
 )
 
 
@@ -51,7 +52,7 @@ def build(months: Period) -> Report:
         Table(
             "details",
             text("Postings of each document and entry"),
-            [text("Date"), text("Number"), text("Payer's code"), *sides],
+            [text("Date"), text("Number"), text("Payer's code"), text("Payer"), *sides],
             _details(documents, months, accounts),
             file_only=True,
         ),
@@ -82,13 +83,14 @@ def _of_documents(documents: Selection, accounts: dict[str, str]) -> Iterator[Ro
 
 
 def _details(documents: Selection, months: Period, accounts: dict[str, str]) -> Iterator[Row]:
-    about = ("document__issue_date", "document__number", "document__payer__code")
+    about = ("document__issue_date", "document__number", "document__payer__code", "document__payer__name")
     what = ("heading__kind", "heading__charge", "heading__vat_rate")
     sums = documents.shares().values_list(*about, *what).annotate(sum=Sum("amount")).order_by(*about[:2], *what)
-    for day, number, payer, kind, charge, vat_rate, amount in sums.iterator(5000):
+    for day, number, code, payer, kind, charge, vat_rate, amount in sums.iterator(5000):
         if amount:
-            yield [day, number, payer, *_posting(kind, charge, vat_rate, accounts), amount]
+            yield [day, number, code, payer, *_posting(kind, charge, vat_rate, accounts), amount]
     for movement in MOVEMENTS.values():
-        entries = movement.entries(months).values_list("day", "pk", "reference", "customer__code", "amount")
-        for day, pk, reference, payer, amount in entries.iterator(5000):
-            yield [day, reference or f"#{pk}", payer, movement.label, *movement.sides(accounts), amount * movement.sign]
+        names = ("day", "pk", "reference", "customer__code", "customer__name", "amount")
+        posting = movement.label, *movement.sides(accounts)
+        for day, pk, reference, code, payer, amount in movement.entries(months).values_list(*names).iterator(5000):
+            yield [day, reference or f"#{pk}", code, payer, *posting, amount * movement.sign]

@@ -24,8 +24,8 @@ def summed(rows: "QuerySet[Any]", name: str) -> Decimal:
 def reconciliation(steps: Sequence[tuple[Text, int, Figure]], label: Text, stored: Figure) -> tuple[Table, list[Text]]:
     """Each step is added or taken away by its sign. Returns the table, and a warning if a difference is left."""
     difference = sum(sign * figure.value for _, sign, figure in steps) - stored.value
-    rows: list[Row] = [(name, "+" if sign > 0 else "−", figure) for name, sign, figure in steps]
-    rows += [(label, "=", stored), (text("Unexplained difference"), "", difference)]
+    rows: list[Row] = [(name, text("plus") if sign > 0 else text("minus"), figure) for name, sign, figure in steps]
+    rows += [(label, text("equals"), stored), (text("Unexplained difference"), "", difference)]
     table = Table("reconciliation", text("Reconciliation"), [text("Item"), "", text("Amount")], rows)
     warning = text(
         "The report differs from the documents by {amount} zł. Unless documents are being issued just now, "

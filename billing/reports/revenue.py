@@ -16,8 +16,8 @@ _METHOD = (
     levies.BY_USE,
     text(
         "Revenue is the net of all invoices, corrections and notes, with the fees that are owed onward and without "
-        "extras outside VAT. A bonus or a one-off fee belongs to the month of its last day. A forecast is revenue "
-        "without energy until the reading takes it back."
+        "extras outside VAT. Bonuses, one-off fees, interest and forecasts stand outside the groups, in the month of "
+        "their last day. A forecast has no energy, and counts until the reading takes it back."
     ),
     text("A point billed for part of a month counts as that part. The means are divided by all the months chosen."),
 )
@@ -55,7 +55,7 @@ def build(months: Period) -> Report:
 
 
 def _named(key: tuple[str, ...]) -> Row:
-    return key if key[2] else ("", "", text("one-off"))
+    return key if key[2] else ("", "", text("outside the groups"))
 
 
 def _groups(lines: Selection, measures: Selection, months: int) -> Iterator[Row]:

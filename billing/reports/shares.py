@@ -10,20 +10,21 @@ from typing import Any, NamedTuple, TypeAlias
 
 from billing.invoices.models import Document, Part
 from billing.payments import invoicing
-from billing.rating.inputs import Law
+from billing.rating.lines import reach
 from billing.reports.models import QUANTITY_DIGITS, Heading
 from common.numbers import Exact, whole
 from common.periods import Period
 from customers.models import Terms
-from tariffs import store
+from tariffs.models import Rate
 
 Kind = Heading.Kind
 UNIT = 10**QUANTITY_DIGITS
 MEASURES = DRAWN, FED, FED_UNKNOWN, POINTS, POWER = "drawn", "fed", "fed_unknown", "points", "power"
-# Charges for a run of days. Any other belongs to the month of its last day.
+# A tariff's charges for a run of days. Any other belongs to the month of its last day, and to no group: so a bonus
+# counts alike on whichever document it is settled, and a forecast is taken back exactly where it was put.
 PERIODIC = frozenset(
     {"energy", "sale_fixed", "network_fixed", "reduction_surcharge", "network_variable", "quality", "transitional"}
-    | {"subscription", "oze", "cogeneration", "capacity", "direct_line", "overrun", "forecast"}
+    | {"subscription", "oze", "cogeneration", "capacity", "direct_line", "overrun"}
     | {"reactive_inductive", "reactive_capacitive"}
 )
 _KILO = {"MWh": "kWh", "Mvarh": "kvarh", "MW": "kW", "MW×month": "kW×month"}
@@ -90,7 +91,7 @@ def _of_part(part: Part, base: Key, *, with_vat: bool) -> Iterator[tuple[Key, in
     sheet = part.sheet
     if not sheet["lines"] and not sheet.get("stretches"):
         return
-    stretches = list(map(_stretch, sheet.get("stretches", ()))) or [_looked_up(part)]
+    stretches = list(map(_stretch, sheet.get("stretches", ()))) or _looked_up(part)
     for line in sheet["lines"]:
         yield from _of_line(line, stretches, base._replace(vat_rate=line["vat_rate"] if with_vat else ""))
     measure = base._replace(kind=Kind.MEASURE.value)
@@ -110,13 +111,17 @@ def _of_part(part: Part, base: Key, *, with_vat: bool) -> Iterator[tuple[Key, in
 
 def _supplied(part: Part, stretches: list[Stretch]) -> list[tuple[Period, Stretch]]:
     """The days for which the part counts a point. A prepaid purchase counts those whose fixed charge it collects."""
-    if part.contract_id and "stretches" in part.sheet:
+    if part.contract_id and part.sheet.get("stretches"):
         return [(each.days, each) for each in stretches]
-    fixed = [_days(line) for line in part.sheet["lines"] if line["charge"] == "network_fixed"]
-    if not fixed:
-        return []
-    days = Period(min(each.start for each in fixed), max(each.stop for each in fixed))
-    return [(piece, Stretch(piece, each.terms, each.kw)) for piece, each in _pieces(days, stretches)]
+    return [
+        (piece, Stretch(piece, each.terms, each.kw))
+        for days in _collected(part)
+        for piece, each in _pieces(days, stretches)
+    ]
+
+
+def _collected(part: Part) -> list[Period]:
+    return [Period.through(*map(date.fromisoformat, pair)) for pair in part.sheet.get("purchase", {}).get("fixed", ())]
 
 
 def _of_line(line: dict[str, Any], stretches: list[Stretch], base: Key) -> Iterator[tuple[Key, int, int]]:
@@ -124,10 +129,15 @@ def _of_line(line: dict[str, Any], stretches: list[Stretch], base: Key) -> Itera
     quantity = whole(Decimal(line["quantity"]), UNIT * (1000 if line["unit"] in _KILO else 1))
     if charge == "forecast":
         quantity, unit = 0, ""
-    band = (line.get("evidence") or {}).get("band")
+    evidence = line.get("evidence") or {}
+    band = evidence.get("band") if charge == "capacity" else None
     base = base._replace(zone=f"flat_{band}" if band else line["zone"] or "")
-    pieces = _pieces(days if charge in PERIODIC else Period.through(days.last, days.last), stretches)
+    last = Period.through(days.last, days.last)
+    pieces = _pieces(days, stretches) if charge in PERIODIC else [(last, Stretch(last))]
     weights = _weights(pieces, unit)
+    if charge == "capacity" and len(pieces) > 1 and (classed := evidence.get("days")):
+        weights = [sum(kwh for day, kwh, _ in classed if date.fromisoformat(day) in piece) for piece, _ in pieces]
+        weights = weights if any(weights) else _weights(pieces, unit)
     step = UNIT if unit == "kWh" and quantity % UNIT == 0 else 1
     quantities, amounts = split(quantity // step, weights), split(whole(Decimal(line["net"]), 100), weights)
     for (piece, stretch), steps, amount in zip(pieces, quantities, amounts, strict=True):
@@ -169,18 +179,27 @@ def _stretch(row: dict[str, Any]) -> Stretch:
     return Stretch(_days(row), terms, Decimal(row["kw"]), row["kwh"], row["fed_kwh"])
 
 
-def _looked_up(part: Part) -> Stretch:
-    """A sheet that only names its contract takes the terms of its last day, as they were known at its issue."""
-    days, number = _days(part.sheet), part.sheet["contract"]
-    if not number or not any(line["charge"] in PERIODIC for line in part.sheet["lines"]):
-        return Stretch(days)
-    then = part.document.issued_at
-    known = Terms.objects.filter(contract__number=number, start__lte=days.last, recorded_at__lte=then)
-    terms = known.exclude(superseded_at__lte=then).select_related("tariff").order_by("start").last()
-    if terms is None:
-        return Stretch(days)
-    code = terms.tariff.code
-    line = Law(store.active([code]), store.national()).succession(code)
-    tariff = next((each.id for each in reversed(line) if each.valid_from <= days.last), code)
-    kw = terms.powers[days.last.month - 1] if terms.powers else terms.contracted_kw
-    return Stretch(days, (tariff, terms.area, terms.group), kw)
+def _looked_up(part: Part) -> list[Stretch]:
+    """A prepaid purchase takes the terms that were known at its issue, and the tariffs whose rates it used."""
+    days = _days(part.sheet)
+    if "purchase" not in part.sheet:
+        return [Stretch(days)]
+    days, then = reach([days, *_collected(part)]), part.document.issued_at
+    contract = part.document.content["purchase"]["contract"]
+    known = Terms.objects.filter(contract=contract, recorded_at__lte=then).exclude(superseded_at__lte=then)
+    eras = list(known.select_related("tariff").order_by("start"))
+    if not eras:
+        return [Stretch(days)]
+    # One that is issued anew repeats the lines of an earlier part, which names their rates.
+    while part.rate_rows == "," and part.previous:
+        part = part.previous
+    rates = Rate.objects.filter(pk__in=[row for row in part.rate_rows.split(",") if row])
+    tariffs = sorted(set(rates.values_list("tariff__valid_from", "tariff__code")))
+    found = []
+    for month in days.by_month():
+        for piece in month.split([*(each.start for each in eras), *(start for start, _ in tariffs)]):
+            terms = next((each for each in reversed(eras) if each.start <= piece.start), eras[0])
+            code = next((code for start, code in reversed(tariffs) if start <= piece.start), terms.tariff.code)
+            kw = terms.powers[piece.start.month - 1] if terms.powers else terms.contracted_kw
+            found.append(Stretch(piece, (code, terms.area, terms.group), kw))
+    return found

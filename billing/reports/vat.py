@@ -66,7 +66,7 @@ def _by_rate(counted: Selection) -> Table:
 
 def _register(name: str, title: Text, documents: "QuerySet[Document]", rates: list[str]) -> Table:
     one_off = Share.objects.filter(
-        ~Q(heading__charge__in=shares.PERIODIC), document=OuterRef("pk"), heading__kind=Heading.Kind.LINE
+        ~Q(heading__charge__in=[*shares.PERIODIC, "forecast"]), document=OuterRef("pk"), heading__kind=Heading.Kind.LINE
     )
     records = (
         documents.select_related("einvoice", "corrects")
@@ -117,6 +117,8 @@ def _row(rates: list[str], document: Document) -> Row:
 def _remark(document: Document, *, rejected: bool) -> Text | str:
     if rejected:
         return text("rejected by KSeF")
+    if "buyer_before" in document.parties:
+        return text("changes the buyer's details")
     if original := document.corrects:
         later = spell_month(original.issue_date) != spell_month(document.issue_date)
         return text("upwards: check the month") if later and document.vat > 0 else ""

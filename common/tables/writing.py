@@ -1,6 +1,7 @@
 """Tables for people's spreadsheets. Numbers and dates keep their types, and text never becomes a formula."""
 
 import csv
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
@@ -9,6 +10,7 @@ from tempfile import TemporaryFile
 from typing import IO, Any, TypeAlias
 
 from django.http import FileResponse, Http404
+from django.utils import timezone
 
 Cell: TypeAlias = str | int | Decimal | date | None
 Rows: TypeAlias = Iterable[Sequence[Cell]]
@@ -16,10 +18,19 @@ Rows: TypeAlias = Iterable[Sequence[Cell]]
 FORMATS = ("xlsx", "csv")
 # Excel rounds a number with more digits, or shows it with an exponent.
 _LONG_CODE = 12
+# Some spreadsheets take the full-width signs too.
+_FORMULA_SIGNS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
+# Of a column, in characters.
+_NARROWEST, _WIDEST = 13, 60
 
 
 def never_a_formula(cell: str) -> str:
-    return f"'{cell}" if cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r", "\n")) else cell
+    risky = cell.lstrip().startswith(_FORMULA_SIGNS) or cell.lstrip(" ").startswith(("\t", "\r", "\n"))
+    return f"'{cell}" if risky else cell
+
+
+def _on_the_clock(cell: Cell) -> Cell:
+    return timezone.localtime(cell) if isinstance(cell, datetime) and cell.tzinfo else cell
 
 
 def write_csv(head: Sequence[str], rows: Rows, file: IO[bytes]) -> None:
@@ -35,7 +46,7 @@ def _spelt(cell: Cell) -> str:
     if isinstance(cell, Decimal):
         return f"{cell:f}".replace(".", ",")
     if isinstance(cell, datetime):
-        return f"{cell:%Y-%m-%d %H:%M}"
+        return f"{_on_the_clock(cell):%Y-%m-%d %H:%M}"
     if not isinstance(cell, str):
         return "" if cell is None else str(cell)
     if cell.isdigit() and (len(cell) >= _LONG_CODE or (cell[0] == "0" and len(cell) > 1)):
@@ -51,12 +62,13 @@ def write_xlsx(head: Sequence[str], rows: Rows, file: IO[bytes]) -> None:
     with Workbook(file, options) as book:
         bold, sheet, place = book.add_format({"bold": True, "text_wrap": True, "valign": "top"}), None, 0
         looks = {name: book.add_format({"num_format": name}) for name in ("#,##0.00", "yyyy-mm-dd", "yyyy-mm-dd hh:mm")}
+        widths: dict[int, int] = defaultdict(int)
 
         def new_sheet() -> Any:
             fresh = book.add_worksheet()
             for column, title in enumerate(head):
                 fresh.write_string(0, column, title, bold)
-            fresh.set_column(0, len(head), 20)
+                widths[column] = max(widths[column], *map(len, title.split()), 0)
             fresh.freeze_panes(1, 0)
             return fresh
 
@@ -66,15 +78,21 @@ def write_xlsx(head: Sequence[str], rows: Rows, file: IO[bytes]) -> None:
             for column, cell in enumerate(row):
                 if isinstance(cell, date):
                     look = "yyyy-mm-dd hh:mm" if isinstance(cell, datetime) else "yyyy-mm-dd"
-                    sheet.write_datetime(place, column, cell, looks[look])
+                    sheet.write_datetime(place, column, _on_the_clock(cell), looks[look])
+                    widths[column] = max(widths[column], len(look))
                 elif isinstance(cell, Decimal | int):
                     is_money = isinstance(cell, Decimal) and cell.as_tuple().exponent == -2
                     sheet.write_number(place, column, cell, looks["#,##0.00"] if is_money else None)
+                    widths[column] = max(widths[column], len(f"{cell:,}"))
                 elif cell:
                     sheet.write_string(place, column, cell)
+                    widths[column] = max(widths[column], len(cell))
             place += 1
         if sheet is None:
             new_sheet()
+        for each in book.worksheets():
+            for column, width in widths.items():
+                each.set_column(column, column, min(max(width + 3, _NARROWEST), _WIDEST))
 
 
 def download(name: str, form: str, head: Sequence[str], rows: Rows) -> FileResponse:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import Max
+from django.db.models import Exists, Max, OuterRef
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
+from billing.invoices.models import Document, Run
 from billing.reports import behind, catalogue
 from billing.reports.models import Heading
 from billing.reports.report import Table, read_months, spell_month, spell_months
@@ -71,6 +72,10 @@ def _behind(request: HttpRequest, table: Table, facts: Iterable[tuple[Text, Text
 
 
 def _latest_month(*, by_issue: bool) -> str:
-    """The last month in which anything was issued, or for which energy was billed."""
-    rows = Heading.objects.all() if by_issue else Heading.objects.filter(kind=Heading.Kind.MEASURE)
-    return spell_month(rows.aggregate(last=Max("issued" if by_issue else "month"))["last"] or timezone.localdate())
+    """The last month in which anything was issued, or the last whose run has invoices."""
+    if by_issue:
+        month = Heading.objects.aggregate(last=Max("issued"))["last"]
+    else:
+        billed = Run.objects.filter(Exists(Document.objects.filter(run=OuterRef("pk"))))
+        month = billed.aggregate(last=Max("month"))["last"]
+    return spell_month(month or timezone.localdate())
