@@ -33,7 +33,7 @@ class Expected:
         return text("Expected use: {energy}, {basis}.", energy=joined(zones), basis=self.basis)
 
 
-def of(law: Law, supply: Supply, days: Period, estimate: dict[str, int], year: Period) -> Expected:
+def of(law: Law, supply: Supply, days: Period, estimate: dict[str, int], year: Period, *, trend: bool) -> Expected:
     """`days` lie in one month. The use of `year`, which has been read, sets the bands."""
     case = Case(law, supply, days)
     last = case.segments[-1]
@@ -49,10 +49,33 @@ def of(law: Law, supply: Supply, days: Period, estimate: dict[str, int], year: P
         earlier = Period(add_months(days.start, -12), add_months(days.stop, -12))
         exact = _measured(case, earlier)
         basis = text("as used from {first} to {last}", first=earlier.start, last=earlier.last)
+        if trend:
+            factor, basis = _trend(case, year, basis)
+            exact = {zone: kwh * factor for zone, kwh in exact.items()}
     losses = 1 + Fraction(last.terms.loss_active_pct or 0) / 100
     if losses != 1:
         basis = text("{basis}, with the contract's losses", basis=basis)
     return Expected({zone: whole(kwh * losses) for zone, kwh in exact.items()}, basis, annual)
+
+
+def _trend(case: Case, year: Period, basis: Text) -> tuple[Fraction, Text]:
+    """Whole years are compared, so that the season is not counted twice."""
+    try:
+        earlier, later = (
+            whole(sum(_measured(case, each).values(), Fraction(0)))
+            for each in (Period(add_months(year.start, -12), year.start), year)
+        )
+    except Parked:
+        earlier = later = 0
+    if not earlier:
+        return Fraction(1), text("{basis}, with no trend for lack of two years of real use", basis=basis)
+    how = text(
+        "{basis}, times the trend: {later} kWh in the last year ÷ {earlier} kWh in the year before",
+        basis=basis,
+        later=later,
+        earlier=earlier,
+    )
+    return Fraction(later, earlier), how
 
 
 def _measured(case: Case, days: Period) -> dict[str, Fraction]:

@@ -38,11 +38,11 @@ class Proposal:
         return sheets.digest(self.line.dump())
 
 
-def agree(contract: Contract, since: date, estimate: dict[str, int], user: str = "") -> Plan:
+def agree(contract: Contract, since: date, estimate: dict[str, int], user: str = "", *, trend: bool = False) -> Plan:
     eras = periods.eras_of([contract.pk])[contract.pk]
     if not any(era.billing_months > 1 and not era.prepaid for era in eras):
         raise Refusal(text("Forecasts are only for billing periods longer than a month."))
-    values = {"since": since, "estimate": estimate, "changed_at": timezone.now(), "changed_by": user}
+    values = {"since": since, "estimate": estimate, "trend": trend, "changed_at": timezone.now(), "changed_by": user}
     return Plan.objects.update_or_create(contract=contract, defaults=values)[0]
 
 
@@ -75,8 +75,10 @@ def preview(ids: Sequence[int], month: date) -> dict[Contract, Proposal | Findin
     contracts = list(Contract.objects.filter(pk__in=ids, forecast_plan__since__lte=month).select_related(*related))
     if not contracts:
         return {}
-    days = Period(min(month, *(each.first_unbilled for each in contracts)), add_months(month, 1))
-    supplies = loading.supplies(contracts, days)
+    # Of earlier days only the import would be loaded, and a prosumer's past use also needs the export.
+    years = 2 if any(each.forecast_plan.trend for each in contracts) else 1
+    first = add_months(min(month, *(each.first_unbilled for each in contracts)), -12 * years)
+    supplies = loading.supplies(contracts, Period(first, add_months(month, 1)))
     law = loading.law_for(supplies.values())
     found = {each: rater.guarded(each, _propose, law, each, supplies[each.pk], month) for each in contracts}
     return {contract: result for contract, result in found.items() if result}
@@ -94,7 +96,8 @@ def _propose(law: Law, contract: Contract, supply: Supply, month: date) -> Propo
         )
         raise Parked(rater.BEHIND, reason)
     read_year = Period(add_months(unbilled.start, -12), unbilled.start)
-    use = expected.of(law, supply, days, contract.forecast_plan.estimate, read_year)
+    plan = contract.forecast_plan
+    use = expected.of(law, supply, days, plan.estimate, read_year, trend=plan.trend)
     rating = stated.forecast(law, supply, days, use.kwh, use.annual)
     if (net := sum((line.net for line in rating.lines), Decimal(0))) <= 0:
         raise Parked("forecast_empty", text("The amount is zero, so there is nothing to settle."))

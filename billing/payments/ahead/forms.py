@@ -24,7 +24,12 @@ class _ByZone(Styled, forms.Form):
         for zone, name in self.names.items():
             label = text("Energy, kWh") if zone == ALL_DAY else text("Energy, {zone}, kWh", zone=zone_name(zone))
             self.fields[name] = NumberInput(
-                label=say(label), required=False, min_value=0, max_digits=9, decimal_places=0
+                label=say(label),
+                required=False,
+                min_value=0,
+                max_digits=9,
+                decimal_places=0,
+                error_messages={"max_decimal_places": _("Give whole kWh.")},
             )
 
     def typed(self) -> dict[str, int]:
@@ -34,11 +39,13 @@ class _ByZone(Styled, forms.Form):
 
 class PlanForm(_ByZone):
     since = MonthField(label=_("First month"))
+    trend = forms.BooleanField(label=_("Scale last year's use by the trend of the last two years"), required=False)
+    wide = ("trend",)
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         estimate = _("The customer's own estimate for one month (optional)")
-        self.sections = (("", ("since",)), (estimate, tuple(self.names.values())))
+        self.sections = (("", ("since", "trend")), (estimate, tuple(self.names.values())))
 
     def clean(self) -> None:
         if not self.errors and 0 < len(self.typed()) < len(self.names):
@@ -53,10 +60,11 @@ class PurchaseForm(_ByZone):
     token = forms.CharField(label=_("Token or receipt number"), max_length=60, required=False)
     paid = forms.ChoiceField(
         label=_("Paid"),
+        help_text=_("A transfer is booked from the bank statement."),
         choices=[
             (selling.CASH, _("in cash")),
             (selling.CARD, _("by card")),
-            (selling.TRANSFER, _("by transfer, booked from the bank statement")),
+            (selling.TRANSFER, _("by transfer")),
         ],
     )
 

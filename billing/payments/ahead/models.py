@@ -16,6 +16,8 @@ class Plan(models.Model):
     since = models.DateField(_("first month"))
     # The customer's own estimate of a month's kWh, by zone. Empty takes last year's use.
     estimate = models.JSONField(default=dict)
+    # Scales last year's use by its change over two years. An estimate is never scaled.
+    trend = models.BooleanField(default=False)
     changed_at = models.DateTimeField(default=timezone.now)
     changed_by = models.CharField(max_length=150, blank=True)
 

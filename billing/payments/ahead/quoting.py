@@ -3,13 +3,15 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
 from billing.invoices import documents, loading, sheets
+from billing.payments import ledger
 from billing.payments.ahead import prepaid
+from billing.payments.models import Account
 from billing.rating import history, segments, stated, vat
 from billing.rating.inputs import Law, Supply
 from billing.rating.lines import reach
@@ -26,14 +28,24 @@ MOST_KWH = 100_000
 class Quote:
     sheet: sheets.Sheet
     rate_rows: str
+    # What the payer has overpaid and has not asked back.
+    overpaid: Decimal = ledger.ZERO
 
     @property
     def total(self) -> vat.Total:
         return sheets.total([self.sheet])
 
     @property
+    def credited(self) -> Decimal:
+        return min(self.overpaid, self.total.gross)
+
+    @property
+    def to_pay(self) -> Decimal:
+        return self.total.gross - self.credited
+
+    @property
     def fingerprint(self) -> str:
-        return sheets.digest(self.sheet)
+        return sheets.digest(self.sheet | {"credited": f"{self.credited:f}"})
 
 
 @contextmanager
@@ -87,11 +99,19 @@ class Till:
         metered = sum(history.metered(self._supply, days)[0] for days in year.gaps(self._standing.days))
         return whole(metered) + sum(each.kwh for each in self._standing.purchases if each.day in year)
 
+    @cached_property
+    def _overpaid(self) -> Decimal:
+        """A prepaid meter gets no other invoice that could use it up."""
+        payer = self._contract.payer or self._contract.customer
+        asked_back = Account.objects.filter(customer=payer, refund_asked=True).exists()
+        return ledger.ZERO if asked_back else ledger.overpayment(payer)
+
     def quote(self, kwh: Mapping[str, int], fixed: Sequence[Period] | None = None) -> Quote:
         if fixed is None:
             fixed = self._standing.uncollected(Period.month_of(self._day).stop)
         with _refusing():
-            return priced(self._law, self._supply, self._contract, self._day, kwh, fixed, self._annual)
+            quote = priced(self._law, self._supply, self._contract, self._day, kwh, fixed, self._annual)
+        return replace(quote, overpaid=self._overpaid)
 
     def for_energy(self, kwh: Mapping[str, int]) -> Quote:
         if min(kwh.values(), default=0) < 0 or not 0 < sum(kwh.values()) <= MOST_KWH:
@@ -117,4 +137,4 @@ def closing(contract: Contract, today: date) -> Quote:
         raise Refusal(text("No fixed charges are left to collect."))
     days = reach(left)
     quote = Till(contract, days.last, standing).quote({}, left)
-    return Quote(quote.sheet | {"from": days.start.isoformat()}, quote.rate_rows)
+    return replace(quote, sheet=quote.sheet | {"from": days.start.isoformat()})

@@ -46,9 +46,10 @@ def sell(
     require_new_token(contract.pk, token)
     quote = _as_seen(offer(contract, day, wanted), seen)
     document = _document(operator, contract, quote, day, f"zakup w systemie przedpłatowym nr {token}", token, user)
-    if paid != TRANSFER:
+    # The ledger puts the credited overpayment on the invoice, as it does on any other.
+    if paid != TRANSFER and quote.to_pay:
         label = text("Paid in cash") if paid == CASH else text("Paid by card")
-        row = {"kind": "paid", "label": label.dump(), "amount": f"{-quote.total.gross:f}", "cash": paid == CASH}
+        row = {"kind": "paid", "label": label.dump(), "amount": f"{-quote.to_pay:f}", "cash": paid == CASH}
         document.settlement = [row]
     return _issue(operator, document, quote)
 

@@ -114,12 +114,15 @@ class PlanPage(_ContractPage):
     def get_form_kwargs(self) -> dict[str, Any]:
         start = self.contract.first_unbilled
         plan = Plan.objects.filter(contract=self.contract).first() or Plan(since=start.replace(day=1))
-        initial = {"since": plan.since} | {f"kwh_{zone}": kwh for zone, kwh in plan.estimate.items()}
+        initial = {"since": plan.since, "trend": plan.trend} | {
+            f"kwh_{zone}": kwh for zone, kwh in plan.estimate.items()
+        }
         latest = max(start, *self.contract.terms.current().values_list("start", flat=True))
         return super().get_form_kwargs() | {"initial": initial, "zones": self.zones(latest)}
 
     def save(self, form: forms.PlanForm) -> Contract:
-        forecasting.agree(self.contract, form.cleaned_data["since"], form.typed(), self.user)
+        since, trend = form.cleaned_data["since"], form.cleaned_data["trend"]
+        forecasting.agree(self.contract, since, form.typed(), self.user, trend=trend)
         return self.contract
 
 

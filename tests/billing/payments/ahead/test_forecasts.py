@@ -232,3 +232,45 @@ def test_a_new_tariff_inside_the_period_changes_the_settlement_and_not_the_deduc
         schema.validate(etree.fromstring(bytes(einvoice.xml)))
     assert ledger.account_of(made.customer).balance == first.gross + final.gross
     assert "checked: 2." in command("verify")
+
+
+@pytest.mark.parametrize(
+    ("trend", "start", "kwh", "told"),
+    [
+        (True, "2008-07-01", 120, "1200 kWh in the last year ÷ 1000 kWh"),
+        (False, "2008-07-01", 100, "as used from"),
+        (True, "2009-07-01", 100, "no trend"),
+    ],
+)
+def test_the_trend_is_the_ratio_of_the_last_two_years(pkp, clerk, trend, start, kwh, told):
+    made = household(start=start, estimate=None, fields={"billed_until": date(2010, 6, 30)})
+    older = {"2008-06-30": 0} if start < "2009" else {}
+    read(made, older | {"2009-06-30": 1000, "2009-07-31": 1100, "2010-06-30": 2200})
+    clerk.post(f"/ahead/{made.pk}/forecasts/", {"since": "2010-07", "trend": trend})
+    page = clerk.get("/ahead/?month=2010-07")
+    assert page.context["ready"][0][1].kwh == kwh and told in page.text
+
+
+def test_a_prosumers_forecast_takes_last_years_hourly_balance(pkp, tmp_path):
+    made = household(start="2009-07-01", estimate=None, prosumer=True, fields={"billed_until": date(2010, 6, 30)})
+    hours = [f"2009-07-{day:02}T{hour:02}:00+02:00" for day in range(1, 32) for hour in range(24)]
+    rows = [f"{made.point.ppe},{hour},60,1,0.75" for hour in hours]
+    file = tmp_path / "profiles.csv"
+    file.write_text("\n".join(["ppe,start,minutes,active_import,active_export", *rows]))
+    command("import_profiles", file)
+    assert forecasting.preview([made.pk], JULY)[made].kwh == 744 // 4
+
+
+def test_too_high_an_unpaid_forecast_leaves_only_the_real_use_to_pay(pkp):
+    made = household()
+    forecast(made)
+    settled(made, 0)
+    # 55.95, less (45.86 − 6.88) + 22%.
+    assert (ledger.account_of(made.customer).balance, ledger.overpayment(made.customer)) == (Decimal("8.39"), 0)
+
+
+def test_correcting_a_forecast_to_zero_does_not_repeat_it_unasked(pkp, clerk):
+    made = household()
+    first, final = forecast(made), settled(made)
+    ticked = [clerk.get(f"/invoices/{each.pk}/cancel/").context["form"]["reissue"].value() for each in (first, final)]
+    assert ticked == [False, True]

@@ -14,7 +14,7 @@ from billing.invoices import correcting, drafting, extras, one_off, revising, ve
 from billing.invoices.models import Document, Extra, Revision
 from billing.payments import ledger
 from billing.payments.ahead import prepaid, selling
-from billing.payments.models import Entry
+from billing.payments.models import Account, Entry
 from common.text import Refusal
 from customers import editing
 from tests.helpers import bill, command, contract, draft, read
@@ -210,3 +210,25 @@ def test_a_paid_purchase_corrected_to_zero_leaves_its_money_and_valid_documents(
         schema.validate(etree.fromstring(xml))
         assert "Zakupiona energia" in xml.decode() and "Zużycie" not in xml.decode()
     assert "checked: 3." in command("verify")
+
+
+@pytest.mark.parametrize(
+    ("overpaid", "asked_back", "cash", "left"),
+    [("20", False, ["63.16"], "0"), ("100", False, [], "16.84"), ("20", True, ["83.16"], "20")],
+)
+def test_an_overpayment_lowers_the_cash_taken_unless_it_is_asked_back(installed, overpaid, asked_back, cash, left):
+    made, day = kiosk(), date(2026, 5, 10)
+    ledger.pay(made.customer, Decimal(overpaid), day)
+    Account.objects.update(refund_asked=asked_back)
+    bought = buy(made, "2026-05-10")
+    assert [-each.amount for each in Entry.objects.filter(cash=True)] == list(map(Decimal, cash))
+    assert (bought.to_pay, ledger.account_of(made.customer).balance) == (0, -Decimal(left))
+    schema.validate(etree.fromstring(bytes(bought.einvoice.xml)))
+
+
+def test_a_payment_booked_after_the_offer_was_shown_stops_the_sale(installed):
+    made, day = kiosk(), date(2026, 5, 10)
+    seen = selling.offer(made, day, {"all_day": 100}).fingerprint
+    ledger.pay(made.customer, Decimal(20), day)
+    with pytest.raises(Refusal, match="not the one that was shown"):
+        buy(made, "2026-05-10", seen=seen)
