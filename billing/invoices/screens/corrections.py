@@ -146,6 +146,14 @@ class Cancel(_InvoicePage):
         "Mend the customer or the contract's payer first. Without a new invoice, these days stay unbilled."
     )
 
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        # Only a billing period is rated again. Any other document would come back with the same mistake.
+        if self.invoice.run_id is None:
+            field = form.fields["reissue"]
+            field.label, field.initial = _("Issue the same lines again, with the buyer's present details"), False
+        return form
+
     def save(self, form: Any) -> Document:
         day = form.cleaned_data["issue_date"]
         correction = correcting.cancel(self.invoice, day, form.cleaned_data["reason"], self.user)
