@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
 from django.db.models import Q
 from django.db.models.functions import Substr
@@ -105,12 +106,23 @@ def owing_as_much(transfer: Transfer) -> list[Customer]:
     return list(Customer.objects.filter(Q(pk__in=items) | Q(pk__in=accounts))[:200])
 
 
+def namesakes(transfer: Transfer) -> list[Customer]:
+    """The address follows the name, so only the first words are looked up."""
+    holding = [Q(search__contains=word) for word in words_of(transfer.name)[:2]]
+    if not holding:
+        return []
+    found = Customer.objects.filter(*holding)[:200] or Customer.objects.filter(reduce(or_, holding))[:200]
+    return [each for each in found if alike(each, transfer)]
+
+
 def named_as_before(customer: Customer, transfer: Transfer) -> bool:
     """Post offices and payment agents send many people's money from one account."""
     words = set(words_of(transfer.name)[:2])
     if not words or alike(customer, transfer):
         return True
-    earlier = Transfer.objects.filter(bookings__entry__customer=customer, other_account=transfer.other_account)
+    earlier = Transfer.objects.filter(
+        bookings__entry__customer=customer, other_account=transfer.other_account, state=Transfer.State.MATCHED
+    )
     return any(not name or words <= set(words_of(name)) for name in earlier.values_list("name", flat=True)[:20])
 
 

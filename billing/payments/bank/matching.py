@@ -1,7 +1,9 @@
 """Books the transfers whose owner is certain, and says of the others why they wait."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from django.db import transaction
 
@@ -9,7 +11,7 @@ from billing.invoices import numbering
 from billing.payments import ledger
 from billing.payments.bank import deciding, numbers, reversals
 from billing.payments.bank.deciding import Share
-from billing.payments.bank.evidence import Evidence, Gatherer, alike, named_as_before, owed, owing_as_much
+from billing.payments.bank.evidence import Evidence, Gatherer, alike, named_as_before, namesakes, owed, owing_as_much
 from billing.payments.bank.models import Transfer
 from billing.payments.bank.numbers import Strength
 from billing.payments.models import Entry
@@ -18,6 +20,7 @@ from common.text import Refusal, Text, joined, text
 from customers.models import Customer
 
 State = Transfer.State
+_SPLIT_VAT = re.compile(r"/VAT/ ?([0-9]{1,11}),([0-9]{2}) ?/IDC/")
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,9 @@ def _judge(transfer: Transfer, gatherer: Gatherer) -> Verdict:
         return _outgoing(transfer, evidence, original)
     if original:
         return Verdict(text("It reverses the transfer of {day}.", day=original.day), original=original)
+    # The bank moves a split payment's VAT on to the VAT account under the payer's own title.
+    if (vat := _SPLIT_VAT.search(transfer.title)) and Decimal(".".join(vat.groups())) == transfer.amount:
+        return Verdict(text("It is only the VAT of a split payment, and may repeat a part of that payment."))
     return _incoming(transfer, evidence)
 
 
@@ -110,6 +116,8 @@ def _incoming(transfer: Transfer, evidence: Evidence) -> Verdict:
         reason = text("It came to the customer's collection account.")
     elif others := _rivals(transfer, evidence, customer, named):
         return _conflict([customer, *others])
+    elif named and _stranger_pays_again(transfer, evidence, customer, named):
+        return Verdict(text("The sender is not known, and the invoice in the title is already paid."))
     elif named:
         reason = _numbers(named)
     elif not named_as_before(customer, transfer):
@@ -123,12 +131,23 @@ def _rivals(transfer: Transfer, evidence: Evidence, customer: Customer, named: l
     """Who else may have paid, since one mistyped digit names a stranger's invoice."""
     if customer in evidence.quoted:
         return []
-    if not named:
-        return evidence.quoted
-    if customer in evidence.senders or alike(customer, transfer):
+    if named and (customer in evidence.senders or alike(customer, transfer)):
         return []
-    quoted = evidence.quoted if owed(named) != transfer.amount else []
-    return [*quoted, *(each for each in owing_as_much(transfer) if alike(each, transfer))]
+    as_much = owing_as_much(transfer)
+    others = [each for each in as_much if each != customer]
+    if not named:
+        # One firm may be several customers, and pay for all from one account.
+        return [*evidence.quoted, *(each for each in others if customer not in as_much and alike(each, transfer))]
+    if owed(named) == transfer.amount or customer in as_much:
+        return [each for each in others if alike(each, transfer)]
+    return [*evidence.quoted, *namesakes(transfer), *others]
+
+
+def _stranger_pays_again(transfer: Transfer, evidence: Evidence, customer: Customer, named: list[Entry]) -> bool:
+    """Then only the number speaks for the customer, and the name and the amount both speak against."""
+    if customer in (*evidence.senders, *evidence.quoted) or named_as_before(customer, transfer):
+        return False
+    return not owed(named)
 
 
 def _confirmed(transfer: Transfer, evidence: Evidence) -> list[Entry]:

@@ -49,6 +49,14 @@ class _Reading:
     whole: bool
 
 
+@dataclass(frozen=True)
+class _Form:
+    pattern: re.Pattern[str]
+    # With the series' letters.
+    whole: bool
+    most: Strength
+
+
 class Finder:
     """Reads the series of numbers once, for many titles."""
 
@@ -134,16 +142,18 @@ def _swallows(whole: _Reading, other: _Reading) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _patterns(series: str) -> tuple[int, list[tuple[re.Pattern[str], bool]]]:
+def _patterns(series: str) -> tuple[int, list[_Form]]:
     """The number's width, and patterns with and without the series' letters. A line may be wrapped anywhere."""
     tokens = re.findall(r"\{n+\}|[a-z]+|[0-9]+", fold(series))
     width = next(len(token) - 2 for token in tokens if token[0] == "{")
+    figures = [token for token in tokens if not token.isalpha()]
     patterns = []
-    for kept in (tokens, [token for token in tokens if not token.isalpha()]):
+    # People also turn “2026/17” into “17/2026”.
+    for kept, most in ((tokens, Strength.STRONG), (figures, Strength.STRONG), (figures[::-1], Strength.WEAK)):
         if len(kept) > 1 or kept is tokens:
             body = _GAP.join(map(_piece, kept))
             before, after = ("[a-z]" if token.isalpha() else "[0-9]" for token in (kept[0], kept[-1]))
-            patterns.append((re.compile(f"(?<!{before}){body}(?!{after})"), any(map(str.isalpha, kept))))
+            patterns.append(_Form(re.compile(f"(?<!{before}){body}(?!{after})"), any(map(str.isalpha, kept)), most))
     return width, patterns
 
 
@@ -156,9 +166,9 @@ def _piece(token: str) -> str:
 
 def _readings(written: str, counter: int, series: str) -> Iterator[_Reading]:
     width, patterns = _patterns(series)
-    for pattern, whole in patterns:
+    for form in patterns:
         start = 0
-        while found := pattern.search(written, start):
+        while found := form.pattern.search(written, start):
             head, _, tail = found[1].partition(" ")
             ends = found.end(1) == found.end()
             spellings = _spellings(head, tail, width, ends=ends)
@@ -166,7 +176,7 @@ def _readings(written: str, counter: int, series: str) -> Iterator[_Reading]:
             start = found.end() - (len(tail) + 1 if tail and ends and head in spellings else 0)
             span = found.start(), start
             dates = [date.span() for date in _DATE.finditer(written)]
-            if whole:
+            if form.whole:
                 # “FV 2026/11” may be the invoice for November.
                 monthly = len(head) == 2 < width and any(a <= found.start(1) < b for a, b in dates)
                 strength = Strength.WEAK if monthly else Strength.STRONG
@@ -175,8 +185,9 @@ def _readings(written: str, counter: int, series: str) -> Iterator[_Reading]:
             else:
                 foreign = re.search(r"[a-z][/-]$", written[: span[0]])
                 full = len(spellings[0]) >= width and len(key(written[slice(*span)])) >= 8
-                strength = Strength.STRONG if full and not foreign else Strength.WEAK
-            yield _Reading(span, counter, tuple(int(each) for each in spellings if int(each) < 2**31), strength, whole)
+                strength = form.most if full and not foreign else Strength.WEAK
+            sequences = tuple(int(each) for each in spellings if int(each) < 2**31)
+            yield _Reading(span, counter, sequences, strength, form.whole)
 
 
 def _spellings(head: str, tail: str, width: int, *, ends: bool) -> list[str]:

@@ -3,12 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import reduce
-from operator import or_
 
-from django.db.models import Q
-
-from billing.payments.bank.evidence import Gatherer, alike, owing_as_much, words_of
+from billing.payments.bank.evidence import Gatherer, namesakes, owing_as_much
 from billing.payments.bank.models import Transfer
 from billing.payments.bank.numbers import Strength
 from billing.payments.models import Account
@@ -33,7 +29,7 @@ def customers_for(transfer: Transfer) -> list[Suggestion]:
         (evidence.owners, 8, text("the collection account")),
         (evidence.quoted, 5, text("the NIP or customer number in the title")),
         (evidence.senders, 4, text("a known account")),
-        (_namesakes(transfer), 3, text("a similar name")),
+        (namesakes(transfer), 3, text("a similar name")),
         (as_much, 2, text("the same amount")),
     ):
         for customer in customers:
@@ -46,12 +42,3 @@ def customers_for(transfer: Transfer) -> list[Suggestion]:
     best = sorted(signs, key=lambda customer: -sum(weight for weight, _ in signs[customer]))[:_MOST]
     balances = dict(Account.objects.filter(customer__in=best).values_list("customer", "balance"))
     return [Suggestion(each, [why for _, why in signs[each]], balances.get(each.pk, Decimal(0))) for each in best]
-
-
-def _namesakes(transfer: Transfer) -> list[Customer]:
-    """The address follows the name, so only the first words are looked up."""
-    holding = [Q(search__contains=word) for word in words_of(transfer.name)[:2]]
-    if not holding:
-        return []
-    found = Customer.objects.filter(*holding)[:200] or Customer.objects.filter(reduce(or_, holding))[:200]
-    return [each for each in found if alike(each, transfer)]

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.payments.bank.models import Layout, Sender, Statement, Transfer
 from common import display
+from common.fields import NumberInput
 from common.listing import DayColumn, MoneyColumn, MonthFilter, NumberColumn, SearchFilter, Table
 
 _LOOKS: dict[str, str] = {Transfer.State.WAITING: "warning", Transfer.State.MATCHED: "success"}
@@ -56,12 +57,14 @@ class TransferTable(Table):
         return format_html('{}<div class="small text-body-secondary">{}</div>', badge, display.say(record.reason))
 
 
+class _AmountFilter(django_filters.Filter):
+    field_class = NumberInput
+
+
 class TransferFilter(SearchFilter):
     search_fields = ("name", "title", "other_account")
 
-    amount = django_filters.NumberFilter(
-        label=_("Amount, zł"), method="of_amount", localize=True, max_digits=13, decimal_places=2
-    )
+    amount = _AmountFilter(label=_("Amount, zł"), method="of_amount", max_digits=13, decimal_places=2)
     state = django_filters.ChoiceFilter(label=_("State"), choices=Transfer.State.choices)
     month = MonthFilter(label=_("Month"), field_name="day")
 
