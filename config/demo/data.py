@@ -10,7 +10,7 @@ from billing.invoices import drafting, issuing
 from billing.invoices.models import Operator
 from common.periods import add_months
 from config import installing
-from config.demo import ahead, collection, complaints, contracts, fees, loads, reports, timeline
+from config.demo import ahead, collection, complaints, contracts, fees, loads, payments, reports, timeline
 from config.demo.meters import Metering
 from customers.models import Customer, DeliveryPoint
 
@@ -37,11 +37,13 @@ def build() -> date | None:
     for number, (site, contract) in enumerate(contracts.create(months)):
         if site.shape:
             Metering(site, contract, months, clock, np.random.default_rng([SEED, number])).store()
+    bank = payments.Bank(months)
     for month in months.invoiced:
         run = drafting.start(month)
         drafting.finish(run)
         issuing.approve(run, add_months(month, 1).replace(day=5))
         issuing.finish(run)
+        bank.follow(run)
     fees.create(months)
     complaints.create(months)
     ahead.create(months)
