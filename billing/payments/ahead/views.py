@@ -88,7 +88,7 @@ class _ContractPage(FormPage):
         return get_object_or_404(Contract, pk=self.kwargs["pk"])
 
     @property
-    def subject(self) -> str:  # type: ignore[override]
+    def subject(self) -> str:
         return f"{self.contract} · {self.contract.customer}"
 
     def back(self) -> str:
