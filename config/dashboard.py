@@ -21,6 +21,7 @@ from billing.payments.bank.models import Transfer
 from billing.payments.collection import reminders
 from billing.payments.models import Account
 from billing.payments.screens.tables import overdue, refunds_to_pay
+from common.periods import Period
 from common.text import Text, joined, text
 from customers.metering.models import Meter, ProfileMonth
 from customers.models import Contract, Terms
@@ -42,13 +43,15 @@ class Item:
 def page(request: HttpRequest) -> HttpResponse:
     run, today = Run.objects.first(), timezone.localdate()
     due = (Item(*each) for each in (*advice.items(today), *deadlines.items(today), *reminding.items(today)))
-    items = [item for item in (*_setting_up(), *_billing(), *_payments(), *due, *_law(today)) if item.count != 0]
+    form = month_form()
+    found = (*_setting_up(), *_month(form.initial["month"], today), *_billing(), *_payments(), *due, *_law(today))
+    items = [item for item in found if item.count != 0]
     context = {
         "operator": Operator.objects.first(),
         "items": items,
         "run": run,
         "progress": run and progress.of(run),
-        "month_form": month_form(),
+        "month_form": form,
     }
     return render(request, "dashboard.html", context)
 
@@ -60,6 +63,13 @@ def _setting_up() -> Iterator[Item]:
         yield Item(text("Import the contracts, or add the first"), reverse("customers:contract_list"))
     elif not Meter.objects.exists() and not ProfileMonth.objects.exists():
         yield Item(text("Import the opening readings"), reverse("uploads:upload_new"))
+
+
+def _month(waiting: date, today: date) -> Iterator[Item]:
+    over = Period.month_of(waiting).last < today
+    if over and not Run.objects.filter(month=waiting).exists() and Contract.objects.exists():
+        what = text("Month {month} is over: check and draft it", month=f"{waiting:%Y-%m}")
+        yield Item(what, reverse("invoices:run_list"))
 
 
 def _billing() -> Iterator[Item]:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import date
-from itertools import islice
 
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
@@ -21,10 +20,11 @@ State = Draft.State
 _RESULT_FIELDS = ["state", "warnings", "sheet", "fingerprint", "kwh", "net", "gross", "claimed_at"]
 
 
-def due_months(before: date = date.max) -> Iterator[tuple[Contract, date]]:
+def due_months(before: date = date.max, sample: int | None = None) -> Iterator[tuple[Contract, date]]:
     """Each contract that still has days to bill, and the month in which its next period ends."""
     unfinished = Contract.objects.filter(Q(end=None) | Q(invoiced_until=None) | Q(invoiced_until__lt=F("end")))
-    ids = list(unfinished.filter(start__lt=before).order_by("customer__code", "number").values_list("pk", flat=True))
+    order = ["pk"] if sample else ["customer__code", "number"]
+    ids = list(unfinished.filter(start__lt=before).order_by(*order).values_list("pk", flat=True)[:sample])
     for batch in batched(ids, 2000):
         contracts = Contract.objects.in_bulk(batch)
         eras = periods.eras_of(batch)
@@ -126,7 +126,7 @@ def finish_one(draft: Draft) -> None:
 
 def next_month() -> date | None:
     """The month that most contracts wait for, as far as a sample of them shows."""
-    months = Counter(due for _, due in islice(due_months(), 2000))
+    months = Counter(due for _, due in due_months(sample=300))
     return min(months, key=lambda month: (-months[month], month), default=None)
 
 

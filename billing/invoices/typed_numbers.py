@@ -21,7 +21,9 @@ def matching(typed: str) -> list[int]:
             number = numbering.spelt(series, sequence)
             if key(number) == bare or (str(sequence) in wanted and not wanted - _tokens(number)):
                 counters.setdefault(sequence, []).append(counter)
-    found = Document.objects.filter(counter__in={pk for each in counters.values() for pk in each}, sequence__in=counters)
+    found = Document.objects.filter(
+        counter__in={pk for each in counters.values() for pk in each}, sequence__in=counters
+    )
     rows = found.values_list("pk", "counter", "sequence")
     return [pk for pk, counter, sequence in rows if counter in counters[sequence]]
 

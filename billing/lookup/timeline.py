@@ -9,6 +9,7 @@ from itertools import islice
 
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -40,7 +41,7 @@ def _documents(customer: Customer, most: int) -> Iterator[Event]:
     for each in rows.defer("parties").order_by("-issue_date", "-pk")[:most]:
         about = each.reason or each.content.get("subject") or f"{display.day(each.first)} – {display.day(each.last)}"
         mail: Mail | None = max(each.mails.all(), key=lambda mail: mail.pk, default=None)
-        what, amount = f"{each.get_kind_display()} {each}", None if each.is_letter else each.gross
+        what, amount = f"{capfirst(each.get_kind_display())} {each}", None if each.is_letter else each.gross
         yield Event(each.issue_date, what, each.get_absolute_url(), (about, mail and mail.get_state_display()), amount)
 
 

@@ -9,6 +9,7 @@ def test_a_clerk_enters_the_next_tariff_and_bills_with_it(page, installed):
     helpers.read(made, {"2026-09-30": 0, "2026-10-31": 1000, "2026-11-30": 1500})
     helpers.bill("2026-10")
 
+    page.get_by_text("Settings", exact=True).click()
     page.get_by_role("link", name="Tariffs").click()
     page.get_by_role("link", name="Copy").click()
     page.get_by_label("Code").fill("elwo-next")

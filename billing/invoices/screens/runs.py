@@ -60,6 +60,7 @@ class RunPage(ListPage):
         return get_object_or_404(Run, pk=self.kwargs["pk"])
 
     def get_queryset(self) -> Any:
+        self.title = _("Billing run %(run)s") % {"run": self.run}
         return tables.by_urgency(self.run.drafts.all())
 
     def get_context_data(self, **options: Any) -> dict[str, Any]:

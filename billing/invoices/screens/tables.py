@@ -8,8 +8,9 @@ from django import forms
 from django.db.models import Case, Q, QuerySet, When
 from django.utils.translation import gettext_lazy as _
 
-from billing.invoices import extras
+from billing.invoices import extras, finding_names
 from billing.invoices.models import Check, Document, Draft, Extra, Part, Revision, Run
+from common.display import say
 from common.listing import DayColumn, MoneyColumn, NumberColumn, SearchFilter, Table
 
 State = Draft.State
@@ -174,14 +175,15 @@ class CheckTable(Table):
 
 
 def _codes() -> list[tuple[str, str]]:
-    return list(Check.objects.order_by("code").values_list("code", "code").distinct())
+    codes = Check.objects.order_by("code").values_list("code", flat=True).distinct()
+    return [(code, say(finding_names.name(code))) for code in codes]
 
 
 class CheckFilter(SearchFilter):
     search_fields = tuple(f"draft__{name}" for name in _CONTRACT)
 
     run = django_filters.ModelChoiceFilter("draft__run", label=_("Billing run"), queryset=Run.objects.all())
-    code = django_filters.ChoiceFilter(label=_("Code"), choices=_codes)
+    code = django_filters.ChoiceFilter(label=_("Kind"), choices=_codes)
     show = django_filters.ChoiceFilter(
         label=_("State"),
         method="showing",

@@ -8,13 +8,14 @@ from django import template
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from billing.invoices import sheets
+from billing.invoices import finding_names, sheets
 from billing.invoices.models import Check, Document
 from billing.invoices.screens.tables import DocumentFilter, DocumentTable
 from common.periods import Period
 from common.text import Text
 
 register = template.Library()
+register.filter("finding_name", finding_names.name)
 _LATEST = 12
 _TERMS = {
     "terms_incomplete", "group_missing", "group_not_qualified", "default_switched_off", "term_ignored",

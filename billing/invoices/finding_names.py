@@ -1,0 +1,58 @@
+"""What the screens call each code of `docs/checks.md`."""
+
+from common.text import Text, text
+
+NAMES = {
+    "reading_missing": text("Reading missing"),
+    "reading_drop": text("Reading goes down"),
+    "reading_impossible": text("Impossible reading"),
+    "zone_reading_missing": text("Zone reading missing"),
+    "zone_unknown": text("Unknown zone"),
+    "max_demand_missing": text("Maximum power missing"),
+    "capacity_data_missing": text("No data for the capacity fee"),
+    "profile_missing": text("Profile missing"),
+    "profile_gap": text("Gap in the profile"),
+    "agreed_energy_missing": text("Agreed energy missing"),
+    "estimate_contradicted": text("Estimate against the profile"),
+    "reading_distant": text("Late reading"),
+    "profile_incomplete": text("Incomplete profile"),
+    "profile_differs": text("Profile and readings differ"),
+    "zones_differ": text("Zones and total differ"),
+    "reserve_meter_used": text("Reserve meter used"),
+    "reading_estimated": text("Estimated reading"),
+    "profile_estimated": text("Estimated profile"),
+    "estimate_overtaken": text("Estimate too high"),
+    "channel_stopped": text("Metering has stopped"),
+    "maximum_spans_change": text("Power changed between readings"),
+    "zero_use": text("Zero use"),
+    "unusual_use": text("Unusual use"),
+    "above_connection_power": text("Above the connection power"),
+    "terms_incomplete": text("Incomplete terms"),
+    "group_missing": text("Group missing from the tariff"),
+    "group_not_qualified": text("Group does not fit"),
+    "default_switched_off": text("Usual charge switched off"),
+    "term_ignored": text("Term ignored"),
+    "declaration_missing": text("Declaration missing"),
+    "sale_without_price": text("Sale without a price"),
+    "overrun_without_rate": text("Overrun without a rate"),
+    "tariff_missing": text("Tariff missing"),
+    "rate_missing": text("Rate missing"),
+    "rate_unreadable": text("Unreadable rate"),
+    "national_figure_missing": text("National figure missing"),
+    "national_figure_unconfirmed": text("National figure unconfirmed"),
+    "forecast_basis_missing": text("No basis for a forecast"),
+    "forecast_empty": text("Empty forecast"),
+    "needs_meter_data": text("Needs meter data"),
+    "forecast_other_buyer": text("Forecast for another buyer"),
+    "forecast_rejected": text("Forecast rejected"),
+    "prepaid_overlap": text("Days already prepaid"),
+    "earlier_period_unbilled": text("Earlier period unbilled"),
+    "operator_incomplete": text("Operator's details incomplete"),
+    "einvoice_invalid": text("Invalid e-invoice"),
+    "internal_error": text("Fault of the program"),
+    "inputs_changed": text("Data has changed"),
+}
+
+
+def name(code: str) -> Text | str:
+    return NAMES.get(code, code)
