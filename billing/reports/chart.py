@@ -21,10 +21,15 @@ GENERAL: dict[str, tuple[Text, str]] = {
 _DISTRIBUTION = "701"
 _OF_CHARGE = {
     **dict.fromkeys(("energy", "sale_fixed"), "731"),
-    **{"oze": "249-1", "cogeneration": "249-2", "capacity": "249-3", "transitional": "249-4"},
+    "oze": "249-1",
+    "cogeneration": "249-2",
+    "capacity": "249-3",
+    "transitional": "249-4",
     **dict.fromkeys(("service", "other"), "702"),
     **dict.fromkeys(("illegal_energy", "illegal_power", "illegal_fee"), "760"),
-    **{"connection": "703", "advance": "845", "interest": "750"},
+    "connection": "703",
+    "advance": "845",
+    "interest": "750",
 }
 
 

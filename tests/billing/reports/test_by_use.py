@@ -79,7 +79,7 @@ def test_a_period_is_shared_among_its_months_and_tariffs(installed):
 
 def test_a_class_is_shared_among_months_by_its_own_days(installed, tmp_path):
     made = under_two_tariffs(billing_months=2, contracted_kw=20)
-    hours = (datetime(2026, 5, 1) + timedelta(hours=hour) for hour in range(61 * 24))
+    hours = (datetime.fromisoformat("2026-05-01") + timedelta(hours=hour) for hour in range(61 * 24))
     file = tmp_path / "profiles.csv"
     file.write_text("ppe,start,active_import\n" + "".join(f"{made.point.ppe},{h:%FT%R}+02:00,10\n" for h in hours))
     command("import_profiles", file)
@@ -119,7 +119,10 @@ def test_prepaid_energy_counts_when_bought_and_fixed_charges_in_their_own_months
 
     check()
     correcting.cancel(sold, JULY, "Pomyłka")
-    assert owed("2026-05..2026-07")[0] == "2026-07 Quality charge 50 2.00"
+    assert owed("2026-05..2026-07") == [
+        *("2026-05 Capacity fee 0 0.00", "2026-06 Capacity fee 0 0.00", "2026-07 Quality charge 50 2.00"),
+        *("2026-07 OZE fee 50 0.37", "2026-07 Cogeneration fee 50 0.15", "2026-07 Capacity fee 0 0.00"),
+    ]
     correcting.reissue(sold, JULY)
     check()
     assert list(recording.faults()) == []
