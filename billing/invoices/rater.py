@@ -58,7 +58,7 @@ def rate_month(contracts: Sequence[Contract], month: date) -> dict[int, Rated | 
 
 
 def deductions(contracts: Sequence[Contract]) -> Deduct:
-    answers = [answer for _, answer in invoiced_ahead.send(None, contracts=contracts)]
+    answers: list[Any] = [answer for _, answer in invoiced_ahead.send(None, contracts=contracts)]
     return lambda contract, period, closing: [line for each in answers for line in each(contract, period, closing)]
 
 

@@ -91,7 +91,8 @@ def _rerate_one_offs(results: Iterable[Rerated]) -> None:
         for part in result.standing
         if not part.contract_id and not part.sheet.get("cancelled")
     }
-    for _, answers in one_offs_rerated.send(None, parts=list(live)) if live else ():
+    replies: list[Any] = one_offs_rerated.send(None, parts=list(live)) if live else []
+    for _, answers in replies:
         for part, fresh in answers.items():
             if isinstance(fresh, Finding):
                 live[part].obstacles.append(fresh.reason)
