@@ -22,6 +22,7 @@ from config.demo import data, fees, first_user, timeline
 from customers import identifiers
 from customers.metering.models import Reading
 from customers.models import Customer, DeliveryPoint
+from tests.billing.reports.adding_up import assert_reports_add_up_to_the_documents
 from tests.helpers import command, contract, draft
 
 PLANTED = [
@@ -69,7 +70,7 @@ def test_on_any_day_only_the_planted_problems_are_found(installed, build_on, tod
     assert len(drafts) == 60
 
 
-def test_the_demonstration_is_valid_plainly_made_up_and_built_once(installed, build_on):
+def test_the_demonstration_is_valid_adds_up_is_plainly_made_up_and_is_built_once(installed, build_on):
     build_on("2026-07-10")
     assert Operator.objects.get().made_up
     for customer in Customer.objects.all():
@@ -82,6 +83,7 @@ def test_the_demonstration_is_valid_plainly_made_up_and_built_once(installed, bu
     assert set(Paper.objects.values_list("role", flat=True)) == set(Paper.Role.values)
     count = Document.objects.count()
     assert f"checked: {count}." in command("verify")
+    assert_reports_add_up_to_the_documents()
     assert build_on("2026-12-01") is None
     assert Document.objects.count() == count
 
