@@ -144,10 +144,10 @@ def _rivals(transfer: Transfer, evidence: Evidence, customer: Customer, named: l
 
 
 def _stranger_pays_again(transfer: Transfer, evidence: Evidence, customer: Customer, named: list[Entry]) -> bool:
-    """Then only the number speaks for the customer, and the name and the amount both speak against."""
-    if customer in (*evidence.senders, *evidence.quoted) or named_as_before(customer, transfer):
+    """Then only the number speaks for the customer, and the sender and the amount both speak against."""
+    if customer in (*evidence.senders, *evidence.quoted) or owed(named):
         return False
-    return not owed(named)
+    return not named_as_before(customer, transfer) if transfer.name else bool(transfer.other_account)
 
 
 def _confirmed(transfer: Transfer, evidence: Evidence) -> list[Entry]:

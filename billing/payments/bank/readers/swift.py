@@ -59,8 +59,11 @@ def read(content: str) -> list[Page]:
 
 def _fields(content: str) -> list[_Field]:
     fields: list[_Field] = []
-    for row, written in enumerate(re.split(r"\r*\n|\r", content), 1):
-        line = re.sub(r"[\x00-\x08\x0b-\x1f\ufeff]|^.*\{4:", "", written)
+    rows = re.split(r"\r*\n|\r", content)
+    # A space at a line's end belongs to the wrapped text, unless every line has it.
+    padding = " " * min(len(each) - len(each.rstrip(" ")) for each in rows if len(each.strip()) > 1)
+    for row, written in enumerate(rows, 1):
+        line = re.sub(r"[\x00-\x08\x0b-\x1f\ufeff]|^.*\{4:", "", written.removesuffix(padding))
         if found := _TAG.match(line):
             fields.append(_Field(row, found[1], [line[found.end() :]]))
         elif fields and line.strip() and not re.fullmatch(r"-(\}.*)?", line.strip()):

@@ -14,8 +14,9 @@ from billing.payments.bank import importing, layouts
 from billing.payments.bank.models import Statement, Transfer
 from billing.payments.bank.readers.mapped import Unmapped
 from billing.payments.bank.screens import forms, tables
+from billing.payments.bank.screens.showing import facts
 from common.display import say
-from common.views import FormPage, ListPage, facts, uploaded
+from common.views import FormPage, ListPage, uploaded
 
 _MOST_WARNINGS = 10
 
@@ -31,7 +32,8 @@ class StatementList(ListPage):
 
 
 class StatementPage(ListPage):
-    template_name, empty_text = "bank/statement.html", _("This statement lists no transfers.")
+    template_name = "bank/statement.html"
+    title, empty_text = _("Bank statement"), _("This statement lists no transfers.")
     table_class, filterset_class = tables.TransferTable, tables.TransferFilter
 
     @cached_property

@@ -13,10 +13,11 @@ from django.views.decorators.http import require_POST
 from billing.payments.bank import deciding, matching, reversals, suggesting
 from billing.payments.bank.models import Sender, Transfer
 from billing.payments.bank.screens import forms, tables
+from billing.payments.bank.screens.showing import facts
 from billing.payments.models import Entry
 from common.display import say
 from common.text import Refusal, text
-from common.views import ListPage, attempt, facts, go_back
+from common.views import ListPage, attempt, go_back
 from customers.models import Customer
 
 State = Transfer.State

@@ -98,9 +98,10 @@ def test_what_is_unsure_waits(park, arrive, move, reason):
     assert reason in why(transfer)
 
 
-def test_a_stranger_who_names_a_paid_invoice_waits_and_its_own_payer_does_not(park, arrive):
+@pytest.mark.parametrize("stranger", [{"name": "KTOŚ OBCY"}, {"sender": account(5)}])
+def test_a_stranger_who_names_a_paid_invoice_waits_and_its_own_payer_does_not(park, arrive, stranger):
     twice = Move("123.00", ONE, "WSPÓLNIK CICHY")
-    assert "already paid" in why(arrive(twice, twice, Move("80.00", ONE, "KTOŚ OBCY", **LATER)))
+    assert "already paid" in why(arrive(twice, twice, Move("80.00", ONE, **stranger, **LATER)))
     assert balances(park.bakery) == [123]
 
 

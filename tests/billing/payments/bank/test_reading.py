@@ -37,6 +37,11 @@ def test_a_reversed_credit_is_money_paid_out(saved, write):
     assert told(readers.read(saved(write(back)))[0].lines[0]) == back
 
 
+@pytest.mark.parametrize("end", ["\n", "\r", " \r\n"])
+def test_line_ends_change_nothing(saved, end):
+    assert told(readers.read(saved(mt940(PAID).replace("\r\n", end)))[0].lines[0]) == PAID
+
+
 def test_a_note_after_the_closing_balance_belongs_to_no_transfer(saved):
     content = mt940(PAID, dialect=lambda move: move.title).replace("\r\n-", "\r\n:86:Reklama banku\r\n-")
     assert readers.read(saved(content))[0].lines[0].title == PAID.title
