@@ -11,7 +11,7 @@ from billing.reports import chart, movements, reconciling, wording
 from billing.reports.models import Heading
 from billing.reports.movements import MOVEMENTS
 from billing.reports.report import Figure, Report, Row, Table, spell_month
-from billing.reports.selection import Selection, select
+from billing.reports.selection import ZERO, Selection, select
 from common.periods import Period
 from common.text import Text, joined, text
 
@@ -38,7 +38,7 @@ def build(months: Period) -> Report:
             rows.append([spell_month(month), movement.label, *movement.sides(accounts), figure])
         if sums:
             steps.append(
-                (movement.label, movement.sign, Figure(sum(sums.values()), partial(movements.url, name, months)))
+                (movement.label, movement.sign, Figure(sum(sums.values(), ZERO), partial(movements.url, name, months)))
             )
     moved = reconciling.summed(Entry.objects.filter(day__range=(months.start, months.last)), "amount")
     table, warnings = reconciling.reconciliation(

@@ -66,5 +66,5 @@ def _groups(lines: Selection, measures: Selection, months: int) -> Iterator[Row]
 
 
 def _figures(measured: Sequence[Total | None], revenue: Total | None, months: int) -> list[Cell]:
-    means = [each and trimmed(Fraction(each.quantity.value) / months, 2) for each in measured[:2]]
-    return [*(each and each.quantity for each in measured), revenue and revenue.amount, *means]
+    means = [trimmed(Fraction(each.quantity.value) / months, 2) if each else None for each in measured[:2]]
+    return [*(each.quantity if each else None for each in measured), revenue.amount if revenue else None, *means]

@@ -79,7 +79,7 @@ def split(total: int, weights: Sequence[Exact]) -> list[int]:
     """In proportion, rounding the running total, so that the parts add up to the whole."""
     if len(weights) == 1:
         return [total]
-    everything, reached, given, parts = sum(map(Fraction, weights)), Fraction(), 0, []
+    everything, reached, given, parts = sum(Fraction(each) for each in weights), Fraction(), 0, []
     for weight in weights:
         reached += Fraction(weight)
         parts.append(whole(total * reached / everything) - given)

@@ -60,7 +60,7 @@ def _by_rate(counted: Selection) -> Table:
     rows = [
         [spell_month(month), f"{rate}%", *sums(counted.where(issued=month, vat_rate=rate))] for month, rate in found
     ]
-    head = [text("Month"), text("VAT rate"), text("Net"), "VAT", text("Gross")]
+    head: list[Text | str] = [text("Month"), text("VAT rate"), text("Net"), "VAT", text("Gross")]
     return Table("rates", text("Totals by rate"), head, rows, [text("Total"), "", *sums(counted)])
 
 
@@ -122,4 +122,5 @@ def _remark(document: Document, *, rejected: bool) -> Text | str:
     if original := document.corrects:
         later = spell_month(original.issue_date) != spell_month(document.issue_date)
         return text("upwards: check the month") if later and document.vat > 0 else ""
-    return text("one-off: check the tax point") if document.run_id is None and getattr(document, "one_off", 0) else ""
+    one_off = document.run_id is None and getattr(document, "one_off", False)
+    return text("one-off: check the tax point") if one_off else ""

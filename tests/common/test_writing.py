@@ -67,7 +67,7 @@ def test_a_workbook_holds_typed_text_as_it_is_and_no_formula_or_link():
 def test_a_workbook_keeps_numbers_and_dates_as_such():
     row = [Decimal("-1234.56"), Decimal("0.000001"), 0, None, date(2026, 5, 1), SUMMER_NIGHT]
     read = sheets(written(writing.write_xlsx, [row]))[0][1]
-    assert read == [-1234.56, 0.000001, 0, "", date(2026, 5, 1), datetime(2026, 7, 1, 0, 30)]
+    assert read == [-1234.56, 0.000001, 0, "", date(2026, 5, 1), datetime.fromisoformat("2026-07-01T00:30")]
 
 
 def test_a_column_is_wide_enough_for_a_ksef_number_but_not_for_an_essay():

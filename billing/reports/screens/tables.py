@@ -47,5 +47,5 @@ def shown(request: HttpRequest, table: Table) -> dict[str, Any]:
 def _cell(cell: Cell) -> dict[str, Any]:
     value, url = (cell.value, cell.url()) if isinstance(cell, Figure | Link) else (cell, "")
     text = "" if value is None else say(value)
-    whole = isinstance(cell, Link | date) or (isinstance(value, str) and " " not in value and len(value) < 20)
+    whole = isinstance(cell, Link | date) or len(text) < (16 if " " in text else 20)
     return {"text": text, "url": url, "number": isinstance(value, Decimal | int), "whole": whole}
