@@ -96,7 +96,7 @@ def claims(day: date, *, unpaid: bool = False, customers: Sequence[int] | None =
 
 
 def _invoice_of(entry: Entry) -> int | None:
-    return entry.document and (entry.document.corrects_id or entry.document.pk)
+    return (entry.document.corrects_id or entry.document.pk) if entry.document else None
 
 
 def _reductions(debts: list[Entry]) -> dict[int, Decimal]:
@@ -108,7 +108,7 @@ def _reductions(debts: list[Entry]) -> dict[int, Decimal]:
         families[_invoice_of(entry)].append(entry)
     taken: dict[int, Decimal] = defaultdict(Decimal)
     for family in families.values():
-        rest = -sum(entry.amount for entry in family if entry.amount < 0)
+        rest = -sum((entry.amount for entry in family if entry.amount < 0), ZERO)
         for entry in family:
             taken[entry.pk] = min(rest, max(entry.amount, ZERO))
             rest -= taken[entry.pk]
