@@ -6,6 +6,14 @@ from config import installing
 from tariffs import store
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a running demonstration go to one worker, so that it is built once."""
+    for item in items:
+        if "served" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("served"))
+
+
 @pytest.fixture(autouse=True)
 def _own_folders(settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path / "documents"

@@ -4,16 +4,12 @@ import signal
 import socket
 import stat
 import subprocess
-import sys
-import time
-from contextlib import contextmanager
 from datetime import date, datetime
 from http.cookiejar import CookieJar
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
-from django.conf import settings
 from django.contrib.auth.models import User
 
 from billing.fees.models import Fee, Paper
@@ -24,6 +20,7 @@ from customers.metering.models import Reading
 from customers.models import Customer, DeliveryPoint
 from tests.billing.reports.adding_up import assert_reports_add_up_to_the_documents
 from tests.helpers import command, contract, draft
+from tests.serving import demo, eventually, greeting
 
 PLANTED = [
     ("parked", "profile_gap"),
@@ -139,30 +136,6 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("demo")
 
 
-@contextmanager
-def demo(folder, port="0"):
-    """The command as a newcomer runs it: with no server of any kind named."""
-    inherited = {name: value for name, value in os.environ.items() if not name.endswith("_URL")}
-    environment = inherited | {"DJANGO_SETTINGS_MODULE": "config.settings", "DATA_DIR": str(folder), "PORT": port}
-    words = [sys.executable, settings.BASE_DIR / "manage.py", "demo"]
-    with subprocess.Popen(
-        words, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
-
-
-def greeting(process):
-    said = ""
-    for line in process.stdout:
-        said += line
-        if line.startswith("Ctrl-C"):
-            return said
-    pytest.fail(said)
-
-
 def living():
     """The id, parent, process group and command line of each process."""
     listed = subprocess.check_output(["ps", "-Aww", "-o", "stat=,pid=,ppid=,pgid=,args="], text=True)
@@ -172,13 +145,6 @@ def living():
 
 def children(process):
     return {pid: words for pid, parent, _, words in living() if parent == process.pid}
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 90
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.1)
-    return condition()
 
 
 def all_gone(leaders):
