@@ -1,0 +1,1 @@
+"""Who may sign in, what they may do, and the history of what they did."""
