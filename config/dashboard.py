@@ -23,7 +23,6 @@ from billing.payments.models import Account
 from billing.payments.screens.tables import overdue, refunds_to_pay
 from common.periods import Period
 from common.text import Text, joined, text
-from customers.metering.models import Meter, ProfileMonth
 from customers.models import Contract, Terms
 from tariffs import figures
 from tariffs.models import Tariff
@@ -44,7 +43,7 @@ def page(request: HttpRequest) -> HttpResponse:
     run, today = Run.objects.first(), timezone.localdate()
     due = (Item(*each) for each in (*advice.items(today), *deadlines.items(today), *reminding.items(today)))
     form = month_form()
-    found = (*_setting_up(), *_month(form.initial["month"], today), *_billing(), *_payments(), *due, *_law(today))
+    found = (*_month(form.initial["month"], today), *_billing(), *_payments(), *due, *_law(today))
     items = [item for item in found if item.count != 0]
     context = {
         "operator": Operator.objects.first(),
@@ -54,15 +53,6 @@ def page(request: HttpRequest) -> HttpResponse:
         "month_form": form,
     }
     return render(request, "dashboard.html", context)
-
-
-def _setting_up() -> Iterator[Item]:
-    if not Operator.objects.exists():
-        yield Item(text("Enter the operator's own details"), reverse("invoices:operator"), urgent=True)
-    if not Contract.objects.exists():
-        yield Item(text("Import the contracts, or add the first"), reverse("customers:contract_list"))
-    elif not Meter.objects.exists() and not ProfileMonth.objects.exists():
-        yield Item(text("Import the opening readings"), reverse("uploads:upload_new"))
 
 
 def _month(waiting: date, today: date) -> Iterator[Item]:

@@ -1,9 +1,11 @@
 """Creating or upgrading an installation's database."""
 
 from django.core.management import call_command
+from django.db.models import QuerySet
 
 from billing.invoices.models import Operator
 from tariffs import store
+from tariffs.models import Tariff
 
 # The check digits are right, so that every screen and document works, but nobody holds these numbers.
 EXAMPLE_OPERATOR = {
@@ -24,6 +26,11 @@ def install(*, example: bool = False) -> None:
     store.install_shipped()
     if example:
         add_example_operator()
+
+
+def own_tariffs() -> "QuerySet[Tariff]":
+    """Those that did not come with the product."""
+    return Tariff.objects.exclude(code__in=[path.stem for path in (store.SHIPPED / "tariffs").glob("*.toml")])
 
 
 def add_example_operator() -> None:

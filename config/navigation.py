@@ -67,7 +67,9 @@ _SECTIONS: list[tuple[Any, list[tuple[Any, str]]]] = [
             (_("Bonuses and letters"), "bonuses:policy"),
             (_("Customers' accounts"), "payments:settings"),
             (_("Connection to KSeF"), "ksef:settings"),
+            (_("Sending mail"), "firstrun:mail"),
             (_("Operator"), "invoices:operator"),
+            (_("First steps"), "firstrun:checklist"),
         ],
     ),
 ]

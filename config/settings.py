@@ -29,6 +29,7 @@ if env.bool("HTTPS", False):
 
 INSTALLED_APPS = [
     "config",
+    "config.firstrun",
     "billing.bonuses",
     "billing.delivery",
     "billing.delivery.ksef",
@@ -71,6 +72,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "config.firstrun.middleware.lead_to_first_user",
 ]
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
@@ -133,10 +135,11 @@ FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("all")
 MESSAGE_TAGS = {40: "danger"}
 
 OUTBOX_DIR = DATA_DIR / "outbox"
+MAIL_FILE = DATA_DIR / "mail.json"
 if os.environ.get("EMAIL_URL"):
     vars().update(env.email_url("EMAIL_URL"))
 else:
-    EMAIL_BACKEND = "billing.delivery.outbox.OutboxBackend"
+    EMAIL_BACKEND = "billing.delivery.mail_settings.backend"
 EMAIL_TIMEOUT = 30
 
 KSEF_DIR = DATA_DIR / "ksef"

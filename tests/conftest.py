@@ -19,6 +19,7 @@ def _own_folders(settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path / "documents"
     settings.KSEF_DIR = tmp_path / "ksef"
     settings.OUTBOX_DIR = tmp_path / "outbox"
+    settings.MAIL_FILE = tmp_path / "mail.json"
     with translation.override("en"):
         yield
 

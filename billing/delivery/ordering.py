@@ -6,25 +6,35 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from billing.delivery import mailing, pdfs
+from billing.delivery import mail_settings, mailing, pdfs
 from billing.delivery.ksef.models import EInvoice
 from billing.delivery.models import Mail, Pdf
 from billing.invoices.models import Document
 from common.text import Refusal, text
 
 State = Mail.State
+_PRINTS_ONLY = text("Every invoice is printed. To mail one, enter a mail server in the settings.")
 
 
 def order_delivery(documents: list[Document], **_: Any) -> None:
     """Runs in the issuing transaction, so no document exists without its work."""
     void = set(_void().filter(document__in=documents).values_list("document", flat=True))
     addressed = [(document, document.parties["buyer"]["email"]) for document in documents if document.pk not in void]
+    if mail_settings.prints_only():
+        addressed = [(document, "") for document, _to in addressed]
     Pdf.objects.bulk_create(Pdf(document=document) for document in documents)
     Mail.objects.bulk_create(
         Mail(document=document, to=to, state=State.WAITING if to else State.PRINT) for document, to in addressed
     )
     if documents:
         pdfs.QUEUE.wake()
+
+
+def print_everything() -> None:
+    """From now on, and also the mail that has not gone yet."""
+    mail_settings.store(mail_settings.MailSettings(print_only=True))
+    unsent = Mail.objects.filter(state__in=[State.WAITING, State.FAILED])
+    unsent.update(state=State.PRINT, to="", error=None, claimed_at=None)
 
 
 def _void() -> "QuerySet[EInvoice]":
@@ -38,6 +48,8 @@ def resend(document: Document) -> Mail:
     Pdf.objects.select_for_update().get(document=document)
     if _void().filter(document=document).exists():
         raise Refusal(text("{number} is void, so it is not sent to the buyer.", number=document.number))
+    if mail_settings.prints_only():
+        raise Refusal(_PRINTS_ONLY)
     to = document.payer.email
     if not to:
         raise Refusal(text("{name} has no email address. Add one, or print the invoice.", name=document.payer.name))

@@ -11,7 +11,7 @@ from typing import cast
 from uuid import uuid4
 
 from django.conf import settings
-from django.core.mail import EmailMessage
+from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
 
 
@@ -28,7 +28,7 @@ class OutboxBackend(BaseEmailBackend):
 
 
 def in_use() -> bool:
-    return f"{__name__}.{OutboxBackend.__name__}" == settings.EMAIL_BACKEND
+    return isinstance(get_connection(), OutboxBackend)
 
 
 @dataclass

@@ -1,11 +1,12 @@
 """Handing one message to the mail server, and knowing afterwards whether it went."""
 
 import smtplib
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from enum import Enum, auto
 
 from django.core.mail import EmailMessage, get_connection
+from django.core.mail.backends.base import BaseEmailBackend
 from django.core.mail.backends.smtp import EmailBackend as SmtpBackend
 from django.core.mail.message import sanitize_address
 
@@ -23,13 +24,15 @@ class Verdict(Enum):
 class Outcome:
     verdict: Verdict
     problem: Text | None = None
+    # What the server said as it took the message.
+    reply: str = ""
 
 
 class Transport:
     """One connection for a batch of messages, opened again after any trouble."""
 
-    def __init__(self) -> None:
-        self._backend = get_connection()
+    def __init__(self, backend: BaseEmailBackend | None = None) -> None:
+        self._backend = backend or get_connection()
         self._unreachable: Outcome | None = None
 
     def connect(self) -> Outcome | None:
@@ -60,6 +63,11 @@ class Transport:
             self._backend.close()
 
 
+def send_now(message: EmailMessage, backend: BaseEmailBackend | None = None) -> Outcome:
+    with closing(Transport(backend)) as transport:
+        return transport.connect() or transport.send(message)
+
+
 def _converse(server: smtplib.SMTP, message: EmailMessage) -> Outcome:
     """Django's own sending hides refused recipients, and at which step a connection broke."""
     data = message.message().as_bytes(linesep="\r\n")
@@ -87,7 +95,7 @@ def _converse(server: smtplib.SMTP, message: EmailMessage) -> Outcome:
         return _unsure(_cause(error))
     if code == 250:
         partly = text("Sent, but not to every address: {replies}", replies=replies) if refused else None
-        return Outcome(Verdict.SENT, partly)
+        return Outcome(Verdict.SENT, partly, _reply(code, reply))
     return _refusal(code, _reply(code, reply)) if 400 <= code < 600 else _unsure(_reply(code, reply))
 
 

@@ -48,9 +48,9 @@ class Family(ExitStack):
                 raise Refusal(text("{process} does not answer.", process=name))
             time.sleep(0.05)
 
-    def watch(self) -> None:
-        """Ends only when a child dies or a signal comes."""
-        while True:
+    def watch(self, until: Callable[[], bool]) -> None:
+        """Also ends, by raising, when a child dies or a signal comes."""
+        while not until():
             self.check()
             time.sleep(0.2)
 

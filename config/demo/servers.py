@@ -77,12 +77,11 @@ def start_worker(family: Family, environment: dict[str, str]) -> None:
 
 
 def start_web(family: Family, environment: dict[str, str], reserved: socket.socket) -> str:
-    """Returns its address once it answers."""
+    """Returns its address once it answers. The socket outlives it, so during a restart browsers wait their turn."""
     name, port = text("The web server"), reserved.getsockname()[1]
     command = [sys.executable, "-m", "gunicorn", "config.wsgi", f"--bind=fd://{reserved.fileno()}", "--preload"]
     command += ["--workers=2", "--threads=4", "--graceful-timeout=3", "--log-level=warning", "--no-control-socket"]
     family.start(name, command, pass_fds=[reserved.fileno()], **_place(environment))
-    reserved.close()
     family.wait_for(name, lambda: _web_answers(port))
     return f"http://{HOST}:{port}/"
 

@@ -1,0 +1,1 @@
+"""From the demonstration to a real installation that is ready to bill."""

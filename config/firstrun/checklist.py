@@ -1,0 +1,132 @@
+"""The steps to a first invoice. Each tick is worked out from what is stored."""
+
+from dataclasses import dataclass
+
+from django.contrib.auth.models import User
+from django.urls import reverse
+
+from billing.delivery import mail_settings
+from billing.delivery.ksef.models import Link
+from billing.invoices.models import Document, Operator
+from billing.payments.models import Entry
+from common.text import Text, joined, text
+from config.firstrun import demonstration, openings
+from config.firstrun.models import Origin
+from config.installing import own_tariffs
+from customers.models import Contract, Terms
+from tariffs.models import Tariff
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    title: Text
+    help: Text
+    url: str
+    done: bool
+    # How things stand, where a tick does not say it all.
+    state: Text | str = ""
+    optional: bool = False
+
+
+def steps() -> list[Step]:
+    operator, contracts = Operator.objects.filter(made_up=False).first(), Contract.objects.count()
+    first_user, tariffs = User.objects.filter(is_superuser=True, is_active=True).order_by("pk").first(), tariff_codes()
+    lacking = len({terms.contract.point_id for terms in openings.lacking()})
+    mail_settled, mail_state = _mail()
+    return [
+        Step(
+            "user",
+            text("The first user"),
+            text("You are the administrator, and can change your password here."),
+            reverse("password_change"),
+            first_user is not None,
+            first_user.username if first_user else "",
+        ),
+        Step(
+            "operator",
+            text("The operator"),
+            text("Your company's name, NIP, bank account and invoice numbers, as they go on every invoice."),
+            reverse("invoices:operator"),
+            operator is not None,
+            operator.name if operator else "",
+        ),
+        Step(
+            "tariff",
+            text("The tariff"),
+            text("Choose a tariff that comes with Taryfikator, copy one and type in your rates, or load a file."),
+            reverse("firstrun:tariff"),
+            bool(tariffs),
+            joined(tariffs) if tariffs else "",
+        ),
+        Step(
+            "contracts",
+            text("Contracts"),
+            text("Paste your customers into the template and import it, or add them one by one."),
+            reverse("firstrun:contracts"),
+            contracts > 0,
+            text("Contracts: {count}", count=contracts) if contracts else "",
+        ),
+        Step(
+            "readings",
+            text("Opening readings"),
+            text("What each meter showed on the eve of the first day that you bill here."),
+            reverse("firstrun:readings"),
+            contracts > 0 and not lacking,
+            text("Points that still lack one: {count}", count=lacking) if lacking else "",
+        ),
+        Step(
+            "mail",
+            text("Mail"),
+            text("Enter your mail server and send a test message, or choose to print every invoice."),
+            reverse("firstrun:mail"),
+            mail_settled,
+            mail_state,
+        ),
+        Step(
+            "balances",
+            text("Opening balances"),
+            text("What customers owe or have overpaid from before, so that payments find their invoices."),
+            reverse("payments:opening"),
+            Entry.objects.filter(kind=Entry.Kind.OPENING).exists(),
+            optional=True,
+        ),
+        Step(
+            "ksef",
+            text("Connection to KSeF"),
+            text("With a token or a certificate, invoices go to KSeF as they are issued."),
+            reverse("ksef:settings"),
+            Link.current().on,
+            optional=True,
+        ),
+    ]
+
+
+def tariff_codes() -> list[str]:
+    """The operator's tariffs. A shipped one counts once it is chosen or a contract names it."""
+    used = Tariff.objects.filter(pk__in=Terms.objects.current().values("tariff"))
+    chosen = Tariff.objects.filter(code=Origin.current().tariff)
+    return list((used | chosen | own_tariffs()).filter(active=True).values_list("code", flat=True))
+
+
+def _mail() -> tuple[bool, Text | str]:
+    if mail_settings.is_overridden():
+        return True, text("Set by EMAIL_URL")
+    stored = mail_settings.load()
+    if stored.print_only:
+        return True, text("Every invoice is printed")
+    if stored.host and not stored.tested:
+        return False, text("No test message has gone through yet")
+    return stored.tested, stored.host
+
+
+def is_complete(listed: list[Step]) -> bool:
+    return all(step.done or step.optional for step in listed)
+
+
+def unfinished() -> list[Step]:
+    """The steps, for as long as the dashboard shows them. Once billing has begun, the checks find missing readings."""
+    if demonstration.is_shown() or (Document.objects.exclude(run=None).exists() and _mail()[0]):
+        return []
+    listed = steps()
+    return [] if is_complete(listed) else listed
