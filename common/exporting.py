@@ -6,11 +6,13 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import FileResponse
+from django.http import FileResponse, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
 from django.utils import timezone
 from django.utils.safestring import SafeString
 from django.utils.text import slugify
-from django_tables2 import DateColumn, DateTimeColumn, Table
+from django_tables2 import DateColumn, DateTimeColumn, RequestConfig, Table
 from django_tables2.rows import BoundRow
 
 from common.display import plain
@@ -20,6 +22,16 @@ from common.numbers import money
 from common.tables import writing
 
 _TYPED = (NumberColumn, DayColumn, DateColumn, DateTimeColumn)
+
+
+def table_page(
+    request: HttpRequest, template: str, table: Table, title: Any, context: dict[str, Any], per_page: int = 50
+) -> HttpResponseBase:
+    """What a `ListPage` does, for rows that are worked out and not stored."""
+    RequestConfig(request, paginate={"per_page": per_page}).configure(table)
+    if form := request.GET.get("export"):
+        return download(table, str(title), form)
+    return render(request, template, context | {"table": table})
 
 
 def download(table: Table, title: str, form: str) -> FileResponse:

@@ -15,6 +15,8 @@ from customers.models import Contract, Customer, DeliveryPoint
 from tests.helpers import bill, contract, draft, metered
 
 HOSTILE = '<i id="x">"\'{{7*7}}'
+# Gives away a text that was never marked for translation.
+ENGLISH = re.compile(r"(?<![\w/-])(the|and|of|with|for|is|from|this|Add|Change|Save|Delete|None|True|False)(?![\w/-])")
 OPEN = {"/login/", "/admin/login/"}
 
 
@@ -61,6 +63,7 @@ def test_every_linked_page_opens_and_keeps_typed_text_as_text(clerk, installed, 
         assert response.status_code == 200, url
         if not response.streaming and "html" in response["Content-Type"]:
             assert '<i id="x">' not in response.text, url
+            assert language == "en" or not ENGLISH.search(re.sub(r"<[^>]*>", " ", response.text)), url
             for link in re.findall(r'<a [^>]*href="([/?][^"#]*)', response.text):
                 link = (url.partition("?")[0] if link.startswith("?") else "") + link.replace("&amp;", "&")
                 kind = re.sub(r"day=[\d-]+|sort=-", "", link)

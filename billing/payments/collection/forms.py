@@ -2,14 +2,24 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.payments.collection.models import Arrangement, Rules
 from common.forms import Styled
+from customers.models import Customer
+from customers.screens.tables import CustomerFilter
 
 
-class DayForm(Styled, forms.Form):
+class SearchForm(Styled, forms.Form):
+    q = forms.CharField(label=_("Search"), required=False, widget=forms.SearchInput)
+
+    def among(self, customers: "QuerySet[Customer]") -> "QuerySet[Customer]":
+        return CustomerFilter({"q": self.data.get("q", "")}, customers).qs
+
+
+class DayForm(SearchForm):
     day = forms.DateField(label=_("On the day"))
 
     @classmethod

@@ -58,6 +58,10 @@ class Claim:
         return f"{self.customer.pk}:{self.amount}"
 
     @property
+    def debts(self) -> int:
+        return len(self.items)
+
+    @property
     def kind_name(self) -> str:
         return str(Interest(self.kind).label)
 

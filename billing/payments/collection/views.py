@@ -1,75 +1,60 @@
+from datetime import date
 from functools import cached_property
 from itertools import islice
 from typing import Any
+from urllib.parse import urlencode
 
-from django.core.paginator import Paginator
 from django.db.models import Max
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.payments.collection import ageing, forms, interest, notes, reminders
+from billing.payments.collection import ageing, forms, interest, notes, reminders, tables
 from billing.payments.collection.models import Arrangement, Reminder, Rules
-from billing.payments.ledger import ZERO
 from billing.payments.models import Entry
-from common.display import say
-from common.tables import writing
+from common.exporting import table_page
 from common.views import EditPage, attempt
-from common.work import batched
 from customers.models import Customer
 
 # So many letters or notes are issued in one request.
 AT_ONCE = 200
-_PAGE = 100
+_MOST_NAMED = 5000
 _RECENT = 10
 
 
 def ageing_page(request: HttpRequest) -> HttpResponseBase:
     form = forms.DayForm.asked(request.GET)
-    day = form.cleaned_data["day"] if form.is_valid() else None
-    owed = ageing.on(day) if day else {}
-    # The longest overdue first.
-    ids = sorted(owed, key=lambda pk: ([-amount for amount in owed[pk][-2::-1]], pk))
-
-    def rows(wanted: Any) -> Any:
-        for batch in batched(wanted, 2000):
-            customers = Customer.objects.in_bulk(batch)
-            yield from ((customers[pk], [*owed[pk], sum(owed[pk])]) for pk in batch)
-
-    head = [*map(say, ageing.BANDS), str(_("Balance"))]
-    if day and "export" in request.GET:
-        cells = ([customer.code, customer.name, *amounts] for customer, amounts in rows(ids))
-        titles = [str(_("Customer number")), str(_("Customer")), *head]
-        return writing.download(f"wiekowanie-{day}", request.GET["export"], titles, cells)
-    totals = [sum((amounts[band] for amounts in owed.values()), ZERO) for band in range(len(ageing.BANDS))]
-    page = Paginator(ids, _PAGE).get_page(request.GET.get("page"))
-    context = {"filter": {"form": form}, "day": day, "head": head, "page": page, "rows": list(rows(page))}
-    return render(request, "collection/ageing.html", context | {"totals": [*totals, sum(totals)]})
+    day = form.cleaned_data["day"] if form.is_valid() else date.min
+    customers = list(form.among(Customer.objects.all()).values_list("pk", "code", "name"))
+    table = tables.ageing_table(ageing.on(day), customers, day)
+    return table_page(request, "collection/ageing.html", table, _("Ageing"), {"filter": {"form": form}})
 
 
-def reminders_page(request: HttpRequest) -> HttpResponse:
-    today = timezone.localdate()
+def reminders_page(request: HttpRequest) -> HttpResponseBase:
+    today, form = timezone.localdate(), forms.SearchForm(request.GET)
     if request.method == "POST":
         marks, user = request.POST.getlist("mark"), request.user.get_username()
         attempt(request, lambda: reminders.send(marks, today, user), _("The reminders are issued."))
         return redirect(request.path)
-    page = Paginator(reminders.debtors(today), AT_ONCE).get_page(request.GET.get("page"))
+    due = list(reminders.due(list(form.among(reminders.debtors(today))), today))
     context = {
-        "page": page,
-        "due": list(reminders.due(list(page), today)),
+        "filter": {"form": form},
+        "due": due,
         "last_payment": Entry.objects.filter(kind=Entry.Kind.PAYMENT).aggregate(day=Max("day"))["day"],
         "sent": Reminder.objects.select_related("letter", "customer").order_by("-pk")[:_RECENT],
     }
-    return render(request, "collection/reminders.html", context)
+    return table_page(request, "collection/reminders.html", tables.DueTable(due), _("Reminders"), context, AT_ONCE)
 
 
-def interest_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+def interest_page(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
     """For all customers, or with the working for one."""
     customer = get_object_or_404(Customer, pk=pk) if pk is not None else None
     form, found, least = forms.InterestForm.asked(request.GET), [], Rules.current().least_interest
+    if customer:
+        del form.fields["q"]
     if form.is_valid():
         day, unpaid = form.cleaned_data["day"], bool(form.cleaned_data["debts"])
         if request.method == "POST":
@@ -77,7 +62,10 @@ def interest_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             marks, user = request.POST.getlist("mark"), request.user.get_username()
             attempt(request, lambda: act(marks, day, unpaid=unpaid, user=user), done)
             return redirect(request.get_full_path())
-        claims = interest.claims(day, unpaid=unpaid, customers=[customer.pk] if customer else None)
+        named = [customer.pk] if customer else None
+        if form.cleaned_data.get("q"):
+            named = list(form.among(Customer.objects.all()).values_list("pk", flat=True)[:_MOST_NAMED])
+        claims = interest.claims(day, unpaid=unpaid, customers=named)
         found = list(islice((each for each in claims if customer or each.obstacle or each.amount >= least), AT_ONCE))
     context = {
         "filter": {"form": form},
@@ -89,7 +77,9 @@ def interest_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         "unconfirmed": any(claim.unconfirmed for claim in found),
         "workings": [(item, notes.working(item)) for claim in found if customer for item in claim.items],
     }
-    return render(request, "collection/interest.html", context)
+    table = tables.ClaimTable(found)
+    table.query = urlencode({name: form.data.get(name, "") for name in ("day", "debts")})
+    return table_page(request, "collection/interest.html", table, _("Interest"), context, AT_ONCE)
 
 
 class RulesPage(EditPage):

@@ -44,6 +44,9 @@ def test_ageing_shows_a_past_day_as_it_stood(installed, clerk):
     assert ageing.on(date(2026, 4, 1))[one.pk] == [0, 0, 0, 0, 0, 0, -285]
     exported = clerk.get(reverse("collection:ageing"), {"day": "2026-03-30", "export": "csv"}).getvalue().decode()
     assert "K1;Odbiorca 1;369,00;246,00;0,00;100,00;0,00;0,00;0,00;715,00" in exported
+    for typed, total in (("odbiorca 1", 715), ("nobody", 0)):
+        table = clerk.get(reverse("collection:ageing"), {"day": "2026-03-30", "q": typed, "sort": "balance"})
+        assert table.context["table"].totals[-1] == total
 
 
 def test_reminders_grow_sterner_while_a_debt_stays_and_start_again_once_it_is_paid(installed):
