@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from billing.invoices import numbering, rater, sheets
 from billing.invoices.models import Document, Extra, Operator, Part
+from billing.invoices.review import summary
 from billing.invoices.signals import document_writing, document_written, documents_issued
 from billing.rating import vat
 from billing.rating.lines import Rating
@@ -82,7 +83,7 @@ def _store(operator: Operator, document: Document, parts: Sequence[Part], totals
     document_writing.send(None, document=document)
     document.save()
     for part in parts:
-        part.document = document
+        part.document, part.summary = document, summary.of(part.sheet)
     Part.objects.bulk_create(parts)
     settled = {line["extra"] for part in parts for line in part.sheet["lines"] if "extra" in line}
     if settled := settled | {each["extra"] for each in document.settlement if "extra" in each}:

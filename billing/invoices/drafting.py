@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from billing.invoices import checks, periods, rater, sheets
 from billing.invoices.models import Draft, Run
+from billing.invoices.review import ranking
 from common.findings import Finding
 from common.periods import Period
 from common.text import Refusal, text
@@ -17,7 +18,7 @@ from common.work import Queue, batched
 from customers.models import Contract
 
 State = Draft.State
-_RESULT_FIELDS = ["state", "warnings", "sheet", "fingerprint", "kwh", "net", "gross", "claimed_at"]
+_RESULT_FIELDS = ["state", "warnings", "sheet", "fingerprint", "kwh", "net", "gross", "claimed_at", *ranking.FIELDS]
 
 
 def due_months(before: date = date.max, sample: int | None = None) -> Iterator[tuple[Contract, date]]:
@@ -70,7 +71,7 @@ def discard(run: Run) -> None:
 
 def with_contracts(drafts: "QuerySet[Draft]") -> list[Draft]:
     related = ("run", "contract__customer", "contract__payer", "contract__point")
-    return list(drafts.select_related(*related).defer("sheet"))
+    return list(drafts.select_related(*related).defer("sheet", "comparison"))
 
 
 def rate_all(drafts: list[Draft]) -> dict[int, rater.Rated | Finding | None]:
@@ -92,11 +93,13 @@ def record(results: Mapping[Draft, rater.Rated | Finding | None], *extra: Findin
         if isinstance(result, Finding):
             draft.state, found[draft] = State.BEHIND if result.code == rater.BEHIND else State.PARKED, [result]
             draft.sheet, draft.fingerprint, draft.kwh, draft.net, draft.gross = None, "", None, None, None
+            draft.difference, draft.score, draft.comparison = None, 0, None
         elif result:
             total = sheets.total([result.sheet])
             draft.state, found[draft] = State.READY, [*extra, *result.rating.warnings]
             draft.sheet, draft.fingerprint = result.sheet, result.fingerprint
             draft.kwh, draft.net, draft.gross = result.rating.kwh, total.net, total.gross
+    ranking.rank({draft: each.rating.period for draft, each in results.items() if isinstance(each, rater.Rated)})
     checks.replace(found)
     for draft in found:
         draft.save(update_fields=_RESULT_FIELDS)

@@ -12,6 +12,7 @@ from billing.rating import inputs
 from billing.rating.inputs import Hours, Law, Supply
 from common.periods import DAY, Period
 from customers.metering import stored
+from customers.metering.models import Meter
 from customers.models import AgreedEnergy, Contract, SpecialHours, Terms
 from tariffs import store
 
@@ -88,6 +89,7 @@ def _plain_supplies(contracts: list[Contract], hours: dict[int, list[Any]], days
         if end:
             occupants[point].append((customer, end))
     data = stored.of_points(points, days, starts)
+    meters = _by(Meter.objects.filter(point__in=points), "point_id")
 
     def customer_since(contract: Contract) -> date | None:
         others = (end for customer, end in occupants[contract.point_id] if customer != contract.customer_id)
@@ -105,6 +107,7 @@ def _plain_supplies(contracts: list[Contract], hours: dict[int, list[Any]], days
             registers=data[contract.point_id].registers,
             profile=data[contract.point_id].profile,
             filled=data[contract.point_id].filled,
+            meters=tuple(meter.plain() for meter in meters.get(contract.point_id, ())),
             customer_since=customer_since(contract),
             fuse_a=contract.point.fuse_a,
             connection_kw=contract.point.connection_kw,

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,6 @@ from billing.rating.segments import Segment
 from billing.rating.sources import more_than_taken, profile_gap
 from common.calendar import day_type, first_hour, hours
 from common.findings import Parked
-from common.numbers import rounded
 from common.periods import DAY, Period
 from common.text import Text, text
 from customers.metering import series
@@ -27,6 +27,28 @@ from customers.metering.series import Slots
 
 FACTORS = {"K1": Decimal("0.17"), "K2": Decimal("0.50"), "K3": Decimal("0.83"), "K4": Decimal(1)}
 _LIMITS = (("K1", 5), ("K2", 10), ("K3", 15))
+
+
+@dataclass(frozen=True, slots=True)
+class Judged:
+    """What a day's class rests on: the kWh in and outside the peak hours, over a span of `length` days."""
+
+    peak: int
+    other: int
+    hours: tuple[int, int]
+    length: int
+
+    @property
+    def delta(self) -> Fraction | None:
+        """Δ = mean of a peak hour ÷ mean of another hour − 1, in percent."""
+        count = self.hours[1] - self.hours[0]
+        above, below = self.peak * (24 - count), self.other * count
+        return Fraction(100 * (above - below), below) if below else None
+
+    @property
+    def grade(self) -> str:
+        delta = self.delta
+        return next((grade for grade, pct in _LIMITS if delta is not None and delta < pct), "K4")
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +61,7 @@ class Peak:
     grade: str
     rate: Price
     how: Text | None = None
-    sums: tuple[int, int] | None = None
+    judged: Judged | None = None
 
 
 def capacity(case: Case) -> Iterator[Line]:
@@ -140,7 +162,6 @@ def _span_of(day: date, length: int) -> Period:
 def _classed_days(case: Case, segment: Segment, all_segments: list[Segment], rate: Price) -> Iterator[Peak]:
     first = segment.days.start
     peak_hours = _peak_hours(case, first)
-    count = peak_hours.stop - peak_hours.start
     exact = _working_hours(_own_hours(case, segment), segment.days)[:, peak_hours].sum(axis=1)
     quantities = zip(working_days(segment.days), ((exact + FINE // 2) // FINE).tolist(), strict=True)
     if not case.prices.value(f"capacity_classes_{segment.voltage}", first):
@@ -158,10 +179,8 @@ def _classed_days(case: Case, segment: Segment, all_segments: list[Segment], rat
         else:
             judged = [sums[each] for each in _span_of(day, length) if each in sums]
             peak, other = sum(each[0] for each in judged), sum(each[1] for each in judged)
-        # Δ = (peak ÷ count) ÷ (other ÷ (24 − count)) − 1, compared without dividing.
-        above, below = peak * (24 - count), other * count
-        grade = next((grade for grade, pct in _LIMITS if above * 100 < below * (100 + pct)), "K4")
-        yield Peak(segment, Period(day, day + DAY), kwh, grade, rate, merged, (above, below))
+        basis = Judged(peak, other, (peak_hours.start, peak_hours.stop), length)
+        yield Peak(segment, Period(day, day + DAY), kwh, basis.grade, rate, merged, basis)
 
 
 def _volume_lines(peaks: list[Peak]) -> Iterator[Line]:
@@ -172,7 +191,7 @@ def _volume_lines(peaks: list[Peak]) -> Iterator[Line]:
             continue
         price = shared_price([same[0].rate for same in grouped((peak.segment, peak) for peak in group)])
         factor = FACTORS[first.grade]
-        classed = [peak for peak in group if peak.sums]
+        classed = [(peak, peak.judged) for peak in group if peak.judged]
         inputs = [text("Energy in peak hours: {kwh} kWh.", kwh=kwh)]
         if classed:
             inputs.append(text("Working days in this class: {count}.", count=len(classed)))
@@ -187,12 +206,22 @@ def _volume_lines(peaks: list[Peak]) -> Iterator[Line]:
             formula=text("energy in peak hours of working days × rate × the class's factor"),
             inputs=tuple(inputs),
             clause=first.segment.clause("capacity"),
-            evidence={"days": [_evidence(peak) for peak in classed]} if classed else {},
+            evidence=_evidence(classed) if classed else {},
         )
 
 
-def _evidence(peak: Peak) -> list[str | int | None]:
-    """The day, its peak kWh, and Δ in percent."""
-    above, below = peak.sums or (0, 0)
-    delta = f"{rounded(Fraction(100 * (above - below), below), 1):f}" if below else None
-    return [peak.days.start.isoformat(), peak.kwh, delta]
+def _evidence(classed: list[tuple[Peak, Judged]]) -> dict[str, Any]:
+    """For each day: its billed kWh, Δ, and the kWh in and outside the peak that gave Δ."""
+    return {
+        "days": [
+            [peak.days.start.isoformat(), peak.kwh, _shown(each.delta), each.peak, each.other] for peak, each in classed
+        ],
+        "peak_hours": [list(hours) for hours in dict.fromkeys(each.hours for _, each in classed)],
+        "span": max(each.length for _, each in classed),
+        "limits": dict(_LIMITS),
+    }
+
+
+def _shown(delta: Fraction | None) -> str | None:
+    """Rounded down, so that 4.96 does not read as having reached the limit of 5."""
+    return None if delta is None else f"{Decimal(delta.numerator * 10 // delta.denominator).scaleb(-1):f}"

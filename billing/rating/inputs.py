@@ -9,7 +9,7 @@ from common.findings import Parked
 from common.periods import Period
 from common.text import text
 from customers.metering.filling import Filled
-from customers.metering.registers import Registers
+from customers.metering.registers import Meter, Registers
 from customers.metering.series import Profile
 from tariffs.national import National
 from tariffs.spec import Clock, Tariff, Voltage
@@ -72,6 +72,8 @@ class Supply:
     registers: Registers = field(default_factory=Registers)
     profile: Profile = field(default_factory=Profile)
     filled: tuple[Filled, ...] = ()
+    # Also those that have no readings, because only their profile is collected.
+    meters: tuple[Meter, ...] = ()
     # Use before this day was an earlier occupant's, and is no part of the annual use.
     customer_since: date | None = None
     fuse_a: Decimal | None = None

@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from common.findings import Finding
-from common.numbers import Exact, money, price, trimmed
+from common.numbers import PRICE_DIGITS, Exact, money, price, trimmed
 from common.periods import Period
-from common.text import Text, text
+from common.text import Text, Value, joined, text
 
 T = TypeVar("T")
 
@@ -47,26 +47,48 @@ CHARGES = {
 _KILO = {"kWh": 1, "MWh": 1000, "kW/month": 1, "MW/month": 1000, "month": 1}
 
 
+def measure(value: Exact, unit: str) -> Text:
+    return Text("{n} " + unit, {"n": trimmed(value)})
+
+
+def product(*factors: Value) -> Text:
+    return joined(factors, " × ")
+
+
+def sum_of(addends: Sequence[Value]) -> Text:
+    added = joined(addends, " + ")
+    return Text("({sum})", {"sum": added}) if len(addends) > 1 else added
+
+
 @dataclass(frozen=True, slots=True)
 class Price:
     value: Decimal
     per: str
+    # A text's unprinted `rate_row`, `figure_row` or `tariff_code` names the stored row that it quotes.
     origin: tuple[Text, ...] = ()
+    # The arithmetic that gives `value`, unless that is a rate as printed.
+    worked: Text | None = None
 
     @property
     def key(self) -> tuple[Decimal, str]:
         return self.value, self.per
 
     def times(self, factor: Exact, why: Text) -> "Price":
-        return replace(self, value=price(Fraction(self.value) * Fraction(factor)), origin=(*self.origin, why))
+        worked = product(self.worked or self.value, trimmed(factor, PRICE_DIGITS))
+        return Price(price(Fraction(self.value) * Fraction(factor)), self.per, (*self.origin, why), worked)
 
     def plus(self, other: "Price") -> "Price":
         added = Fraction(other.value) * _KILO[self.per] / _KILO[other.per]
-        return replace(self, value=price(Fraction(self.value) + added), origin=self.origin + other.origin)
+        worked = sum_of([self.worked or self.value, price(added)])
+        return Price(price(Fraction(self.value) + added), self.per, self.origin + other.origin, worked)
 
     def quantity(self, kilo_units: Exact) -> Decimal:
         """kWh, kvarh or kW in the unit that this price is for."""
         return trimmed(Fraction(kilo_units) / _KILO[self.per])
+
+    def worked_quantity(self, kilo_units: Text) -> Text:
+        """The same step as `quantity`, written out."""
+        return joined([kilo_units, _KILO[self.per]], " ÷ ") if _KILO[self.per] > 1 else kilo_units
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -77,6 +99,8 @@ class Line:
     unit: str
     price: Price
     formula: Text
+    # The arithmetic that gives `quantity`, with the numbers put in.
+    worked: Text | None = None
     inputs: tuple[Text, ...] = ()
     clause: str = ""
     zone: str | None = None
@@ -101,6 +125,8 @@ class Line:
             "net": f"{self.net:f}",
             "clause": self.clause,
             "formula": self.formula.dump(),
+            "worked_quantity": self.worked.dump() if self.worked else None,
+            "worked_price": self.price.worked.dump() if self.price.worked else None,
             "inputs": [each.dump() for each in self.inputs],
             "origin": [each.dump() for each in self.price.origin],
             "evidence": self.evidence,

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from billing.rating import segments
 from billing.rating.case import Case
-from billing.rating.lines import Line, Price, grouped, reach, shared_price
+from billing.rating.lines import Line, Price, grouped, measure, product, reach, shared_price
 from billing.rating.segments import Segment
 from common.calendar import hours
 from common.findings import Parked
@@ -40,8 +40,10 @@ def month_lines(charge: str, stays: Iterable[Stay], detail: Text | None = None) 
         label = detail
         if price.per == "month":
             formula = text("months × monthly rate")
+            worked = product(trimmed(first.count), months) if first.count != 1 else None
         else:
             formula = text("power × months × rate")
+            worked = price.worked_quantity(product(measure(first.count, "kW"), months))
             inputs.append(text("Power: {kw} kW.", kw=trimmed(first.count)))
             power = text("{kw} kW", kw=trimmed(first.count))
             label = joined([detail, power]) if detail else power
@@ -53,6 +55,7 @@ def month_lines(charge: str, stays: Iterable[Stay], detail: Text | None = None) 
                 unit=_UNITS[price.per],
                 price=price,
                 formula=formula,
+                worked=worked,
                 inputs=(*inputs, *first.why),
                 clause=first.segment.clause(*first.clauses),
                 detail=label,

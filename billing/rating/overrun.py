@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from billing.rating import fine, segments
 from billing.rating.case import Case
 from billing.rating.fine import FINE
 from billing.rating.inputs import Supply
-from billing.rating.lines import Line, Price, grouped, reach, shared_price
+from billing.rating.lines import Line, Price, grouped, measure, product, reach, shared_price, sum_of
 from billing.rating.segments import Segment
 from billing.rating.sources import profile_gap
 from common.calendar import first_hour, hours, official_time
@@ -20,18 +22,23 @@ from common.numbers import rounded, trimmed, whole
 from common.periods import DAY, Period, add_months
 from common.text import Text, joined, text
 from customers.metering import series
+from customers.metering.registers import Reading
 from customers.metering.series import Slots
 
 _SHOWN_HOURS = 50
+# A longer sum is not written out.
+_ADDED_HOURS = 12
 
 
 @dataclass(frozen=True, slots=True)
 class Excess:
     segment: Segment
+    # What is charged. In an excused hour that may be less than the power taken above the limit.
     kw: Fraction
+    over: Fraction
     times: Decimal = Decimal(1)
     hour: int | None = None
-    working: Text | None = None
+    reading: Reading | None = None
 
 
 def overrun(case: Case) -> Iterator[Line]:
@@ -140,7 +147,7 @@ def _largest(case: Case, checked: list[Segment], elsewhere: list[Period]) -> lis
     found = []
     for segment in checked:
         excess = _hourly_excess(case, segment, case.supply.summed, segment.days)
-        start = first_hour(segment.days.start)
+        start, measured = first_hour(segment.days.start), excess.copy()
         for days in filter(None, (days & segment.days for days in elsewhere)):
             excess[first_hour(days.start) - start : first_hour(days.stop) - start] = 0
         _excuse(case, segment, excess)
@@ -150,7 +157,10 @@ def _largest(case: Case, checked: list[Segment], elsewhere: list[Period]) -> lis
                 excess[[hour - start for hour in filled.hours if hour in hours(segment.days)]] = 0
         over = np.flatnonzero(excess > 0)
         over = over[np.argsort(-excess[over], kind="stable")][: segment.tariff.rules.overrun_hours or None]
-        found += [Excess(segment, Fraction(int(excess[n]), FINE), hour=start + n) for n in over.tolist()]
+        found += [
+            Excess(segment, Fraction(int(excess[n]), FINE), Fraction(int(measured[n]), FINE), hour=start + n)
+            for n in over.tolist()
+        ]
     return [
         excess
         for window in grouped((_window(excess.segment), excess) for excess in found)
@@ -201,17 +211,8 @@ def _from_maxima(case: Case, checked: list[Segment]) -> list[Excess]:
             remark = text("The maximum power of {day} is estimated. {how}", day=day, how=reading.note)
             case.journal.note(remark)
             case.journal.warn("reading_estimated", remark)
-        limit = segment.kw + sum(other.terms_on(day).kw(day) for other in case.supply.summed if day in other.days)
-        working = text(
-            "Maximum read on {day}: {peak} kW, against {limit} kW contracted.",
-            day=day,
-            peak=trimmed(peak),
-            limit=trimmed(limit),
-        )
-        if peak > limit:
-            found.append(
-                Excess(segment, peak - Fraction(limit), segment.tariff.rules.overrun_maximum_times, None, working)
-            )
+        if (over := peak - _limit(case, segment, day)) > 0:
+            found.append(Excess(segment, over, over, segment.tariff.rules.overrun_maximum_times, reading=reading))
     if found and any(hour in hours(days) for excused in case.supply.excused for hour in excused.hours):
         reason = text("Hours of overrun are excused, but without a profile it is not known when the maximum came.")
         raise Parked("profile_missing", reason)
@@ -219,12 +220,49 @@ def _from_maxima(case: Case, checked: list[Segment]) -> list[Excess]:
     return [max(found, key=lambda excess: excess.kw)] if found else []
 
 
+def _limit(case: Case, segment: Segment, day: date) -> Fraction:
+    return Fraction(segment.kw + sum(other.terms_on(day).kw(day) for other in case.supply.summed if day in other.days))
+
+
+def _hour_evidence(case: Case, excess: Excess) -> list[str]:
+    """The hour's start, and in kW the excess charged, the contracted power and the power taken."""
+    start = official_time(excess.hour or 0)
+    limit = _limit(case, excess.segment, start.date())
+    return [
+        start.isoformat(timespec="minutes"),
+        *(f"{trimmed(kw):f}" for kw in (excess.kw, limit, limit + excess.over)),
+    ]
+
+
+def _maximum_evidence(reading: Reading, peak: Decimal, limit: Decimal) -> dict[str, str]:
+    return {
+        "meter": reading.meter.serial,
+        "register": reading.register,
+        "zone": reading.zone,
+        "closing_on": reading.day.isoformat(),
+        "closing": f"{reading.value:f}",
+        "multiplier": f"{reading.meter.multiplier:f}",
+        "use": f"{trimmed(reading.peak):f}",
+        "unit": "kW",
+        "method": "estimated" if reading.is_estimate else reading.method,
+        "peak": f"{peak:f}",
+        "limit": f"{limit:f}",
+    }
+
+
 def _line(case: Case, excesses: list[Excess], price: Price) -> Line:
     first = excesses[0]
-    if first.working:
+    evidence: dict[str, Any]
+    if first.reading:
         formula = text("{times} × (maximum power − contracted power) × fixed network rate", times=first.times)
-        inputs = [first.working]
-        evidence = {}
+        day = first.reading.day
+        contracted = _limit(case, first.segment, day)
+        peak, limit = trimmed(contracted + first.over), trimmed(contracted)
+        inputs = [
+            text("Maximum read on {day}: {peak} kW, against {limit} kW contracted.", day=day, peak=peak, limit=limit)
+        ]
+        worked = product(first.times, Text("({peak} kW − {limit} kW)", {"peak": peak, "limit": limit}))
+        evidence = {"maximum": _maximum_evidence(first.reading, peak, limit)}
     else:
         count = first.segment.tariff.rules.overrun_hours
         if count:
@@ -241,12 +279,11 @@ def _line(case: Case, excesses: list[Excess], price: Price) -> Line:
                 "Hours counted: {count}; the largest excess: {kw} kW.", count=len(excesses), kw=trimmed(largest[0].kw)
             ),
         ]
-        evidence = {
-            "hours": [
-                [official_time(each.hour or 0).isoformat(timespec="minutes"), f"{trimmed(each.kw):f}"]
-                for each in largest
-            ]
-        }
+        if len(excesses) > _ADDED_HOURS:
+            worked = measure(sum(each.kw for each in excesses), "kW")
+        else:
+            worked = joined([sum_of([trimmed(each.kw) for each in largest]), "kW"], " ")
+        evidence = {"hours": [_hour_evidence(case, each) for each in largest], "counted": len(excesses)}
     if case.supply.summed:
         points = joined(other.ppe for other in case.supply.summed)
         inputs.append(text("Power and contracted power are summed with: {points}.", points=points))
@@ -257,6 +294,7 @@ def _line(case: Case, excesses: list[Excess], price: Price) -> Line:
         unit=price.per.removesuffix("/month"),
         price=price,
         formula=formula,
+        worked=price.worked_quantity(worked),
         inputs=tuple(inputs),
         clause=first.segment.clause("overrun"),
         evidence=evidence,

@@ -88,6 +88,7 @@ class Prices:
             value=price(figure.value),
             unit=KINDS[kind].unit,
             source=figure.source,
+            figure_row=figure.row or 0,
         )
         return Price(price(figure.value), per, (origin,))
 
@@ -152,6 +153,7 @@ class Prices:
             group=segment.priced_group,
             name=name,
             value=price(value),
+            rate_row=row.row or 0,
         )
         found = Price(price(value), row.per, (origin,))
         if row.annual_kwh:

@@ -1,5 +1,6 @@
 """Reactive energy beyond what the contract allows."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
@@ -7,7 +8,7 @@ from fractions import Fraction
 
 from billing.rating.case import Case
 from billing.rating.energy import ByZone, running_whole
-from billing.rating.lines import Line, Price, grouped, reach, shared_price
+from billing.rating.lines import Line, Price, grouped, measure, reach, shared_price, sum_of
 from billing.rating.segments import Segment
 from common.findings import Parked
 from common.numbers import price as printed
@@ -16,6 +17,31 @@ from common.text import Text, text
 from tariffs.spec import ALL_DAY, ClauseKey
 
 _REACTIVE_UNITS = {"kWh": "kvarh", "MWh": "Mvarh"}
+
+
+@dataclass(frozen=True, slots=True)
+class Tangent:
+    """A zone's totals. Where the meter counts only the excess, `q` is that excess."""
+
+    a: int
+    q: int
+    tg0: Decimal
+    is_excess: bool
+
+    @property
+    def tg(self) -> Fraction:
+        return Fraction(self.q, self.a) + (Fraction(self.tg0) if self.is_excess else 0)
+
+    def worked(self, kwh: int) -> Text:
+        tg = "{q} ÷ {a} + {tg0}" if self.is_excess else "{q} ÷ {a}"
+        wording = "{kwh} kWh × (√((1 + (" + tg + ")²) ÷ (1 + {tg0}²)) − 1)"
+        return Text(wording, {"kwh": kwh, "q": self.q, "a": self.a, "tg0": trimmed(self.tg0)})
+
+    def evidence(self) -> list[str]:
+        """A in kWh, all the inductive energy in kvarh, tg φ and tg φ₀."""
+        return [
+            f"{each:f}" for each in (Decimal(self.a), trimmed(self.tg * self.a), rounded(self.tg, 4), trimmed(self.tg0))
+        ]
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +54,8 @@ class Share:
     inputs: tuple[Text, ...]
     is_reactive: bool
     clause: ClauseKey
+    tangent: Tangent | None = None
+    kwh: int = 0
 
 
 def reactive_inductive(case: Case) -> Iterator[Line]:
@@ -87,7 +115,8 @@ def _excess(
                     yield Share(segment, zone, part, price, formula, (totals,), True, "reactive_capacitive")
         return
     tg0 = segments[0].tg_phi0
-    tg = Fraction(q, a) + (Fraction(tg0) if measured_excess else 0)
+    tangent = Tangent(a, q, tg0, measured_excess)
+    tg = tangent.tg
     if tg <= tg0:
         return
     if measured_excess:
@@ -97,7 +126,7 @@ def _excess(
     factor = _root((1 + tg**2) / (1 + Fraction(tg0) ** 2)) - 1
     for (segment, name), kwh in taken.items():
         price = _price(case, segment, name)
-        yield Share(segment, zone, kwh * factor, price, formula, inputs, False, "reactive_inductive")
+        yield Share(segment, zone, kwh * factor, price, formula, inputs, False, "reactive_inductive", tangent, kwh)
 
 
 def _root(value: Fraction) -> Fraction:
@@ -146,7 +175,10 @@ def _price(case: Case, segment: Segment, zone: str) -> Price:
     else:
         value = printed(rules.reference_price)
         origin = text(
-            "Reference price C_rk when tariff {tariff} was approved: {value} zł/MWh.", tariff=tariff.id, value=value
+            "Reference price C_rk when tariff {tariff} was approved: {value} zł/MWh.",
+            tariff=tariff.id,
+            value=value,
+            tariff_code=tariff.id,
         )
         reference = Price(value, "MWh", (origin,))
     k = rules.k(segment.voltage)
@@ -159,7 +191,13 @@ def _lines(charge: str, shares: list[Share]) -> Iterator[Line]:
         inputs: list[Text] = []
         for share in group:
             inputs += [each for each in share.inputs if each not in inputs]
-        if quantity := price.quantity(sum(share.amount for share in group)):
+        amount = sum(share.amount for share in group)
+        taken: Counter[Tangent] = Counter()
+        for share in group:
+            if share.tangent:
+                taken[share.tangent] += share.kwh
+        addends = [tangent.worked(kwh) for tangent, kwh in taken.items()] or [measure(amount, "kvarh")]
+        if quantity := price.quantity(amount):
             yield Line(
                 charge=charge,
                 zone=first.zone,
@@ -168,6 +206,8 @@ def _lines(charge: str, shares: list[Share]) -> Iterator[Line]:
                 unit=_REACTIVE_UNITS[price.per] if first.is_reactive else price.per,
                 price=price,
                 formula=first.formula,
+                worked=price.worked_quantity(sum_of(addends)) if taken or price.per != "kWh" else None,
                 inputs=tuple(inputs),
                 clause=first.segment.clause(first.clause),
+                evidence={"tangents": [tangent.evidence() for tangent in taken]} if taken else {},
             )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from billing.rating import meters
 from billing.rating.inputs import Supply
 from billing.rating.journal import Journal
 from common.calendar import hours
@@ -287,6 +288,8 @@ class Sources:
             if self._covered.get(channel):
                 use = trimmed(series.kwh(self._supply.profile.slots(channel, self._period)), 3)
                 method = "profile_estimated" if self._filled_hours(channel) else "profile"
-                rows.append({"register": channel, "use": f"{use:f}", "unit": unit_of(channel), "method": method})
+                row = {"register": channel, "use": f"{use:f}", "unit": unit_of(channel), "method": method}
+                serials = meters.in_service(self._supply, channel, self._period)
+                rows.append(row | {"meter": ", ".join(serials)} if serials else row)
         order = list(REGISTERS)
         return sorted(rows, key=lambda row: (order.index(row["register"]), row.get("opening_on", "")))

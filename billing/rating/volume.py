@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from billing.rating.case import Case
 from billing.rating.energy import AGREED, ByZone, running_whole
-from billing.rating.lines import CHARGES, Line, Price, grouped, reach, shared_price
+from billing.rating.lines import CHARGES, Line, Price, grouped, measure, product, reach, shared_price, sum_of
 from billing.rating.segments import Segment
 from billing.rating.sources import profile_gap, split_hours
 from common.findings import Parked
@@ -35,13 +35,17 @@ def energy_lines(charge: str, clause: ClauseKey, portions: Iterable[Portion]) ->
         if not (group := [each for each in alike if each.kwh]):
             continue
         first, price = group[0], shared_price([each.price for each in group])
-        inputs = []
+        inputs, addends = [], []
         for same in grouped((each.pct, each) for each in group):
             days = reach(each.segment.days for each in same)
             kwh = sum(each.kwh for each in same)
             inputs.append(text("Energy from {first} to {last}: {kwh} kWh.", first=days.start, last=days.last, kwh=kwh))
+            addends.append(measure(kwh, "kWh"))
             if same[0].pct != 100:
+                addends[-1] = product(addends[-1], trimmed(same[0].pct / 100))
                 inputs.append(text("With the industrial relief, {pct}% of it is charged.", pct=trimmed(same[0].pct)))
+        worked = price.worked_quantity(sum_of(addends) if len(addends) > 1 else addends[0])
+        as_metered = price.per == "kWh" and all(each.pct == 100 for each in group)
         yield Line(
             charge=charge,
             zone=first.zone,
@@ -50,6 +54,7 @@ def energy_lines(charge: str, clause: ClauseKey, portions: Iterable[Portion]) ->
             unit=price.per,
             price=price,
             formula=text("energy × rate"),
+            worked=None if as_metered else worked,
             inputs=(*inputs, *first.why),
             clause=first.segment.clause(clause, *_special_clauses(first.segment)),
         )

@@ -1,6 +1,5 @@
 """An issued document as a Polish invoice. It reads only the snapshot."""
 
-import re
 from decimal import Decimal
 from typing import Any
 
@@ -9,10 +8,9 @@ from django.utils import translation
 from num2words import num2words
 
 from billing.delivery import bank, naming
-from billing.delivery.paper import ksef, letter, pictures, press
+from billing.delivery.paper import annex, ksef, letter, pictures, press
 from billing.invoices.models import Document, Part
 from billing.invoices.sheets import Sheet
-from common.display import say
 
 
 def pdf(document: Document) -> bytes:
@@ -67,7 +65,8 @@ def _whole_order(document: Document) -> dict[str, Decimal] | None:
 def _table(sheet: Sheet) -> dict[str, Any]:
     whole = sheet["from"], sheet["to"]
     lines = [
-        line | {"partial": (line["from"], line["to"]) != whole, "working": _working(line)} for line in sheet["lines"]
+        line | {"partial": (line["from"], line["to"]) != whole, "working": annex.explanation(line)}
+        for line in sheet["lines"]
     ]
     return sheet | {"lines": lines, "net": sum((Decimal(line["net"]) for line in lines), Decimal(0))}
 
@@ -77,15 +76,6 @@ def _point(part: Part, document: Document) -> dict[str, Any]:
     return _table(sheet) | {
         "before": _table(part.previous.sheet) if document.corrects_id and part.previous else None,
         "own_period": (sheet["from"], sheet["to"]) != (document.first.isoformat(), document.last.isoformat()),
-        "has_meters": any("meter" in row for row in sheet["readings"]),
+        "has_meters": any("closing" in row for row in sheet["readings"]),
         "chart": pictures.use_chart(sheet["history"], sheet["from"]),
     }
-
-
-def _working(line: dict[str, Any]) -> str:
-    """One run of text, which is laid out much faster than a list."""
-    formula = say(line["formula"])
-    working = " ".join(
-        [f"{formula[:1].upper()}{formula[1:].removesuffix('.')}.", *map(say, line["inputs"] + line["origin"])]
-    )
-    return re.sub(r"(?<=\d) (?=zł|[kM]W|[kM]var)", "\N{NO-BREAK SPACE}", working)

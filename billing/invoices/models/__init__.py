@@ -1,5 +1,19 @@
 from billing.invoices.models.documents import Document, Extra, Part, Run
 from billing.invoices.models.operator import Counter, Operator
+from billing.invoices.models.parallel import EarlierTotal, ParallelRun
 from billing.invoices.models.review import Check, Draft, Revision, Waiver
 
-__all__ = ["Check", "Counter", "Document", "Draft", "Extra", "Operator", "Part", "Revision", "Run", "Waiver"]
+__all__ = [
+    "Check",
+    "Counter",
+    "Document",
+    "Draft",
+    "EarlierTotal",
+    "Extra",
+    "Operator",
+    "ParallelRun",
+    "Part",
+    "Revision",
+    "Run",
+    "Waiver",
+]

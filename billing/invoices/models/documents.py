@@ -115,6 +115,8 @@ class Part(models.Model):
     sheet = models.JSONField()
     # The ids of the rates used, each between commas.
     rate_rows = models.TextField()
+    # The sheet's sums by charge, as `review.summary` writes them.
+    summary = models.JSONField(default=dict)
 
     class Meta:
         ordering = ["pk"]

@@ -33,6 +33,10 @@ class Draft(models.Model):
     kwh = models.BigIntegerField("kWh", null=True)
     net = MoneyField(_("net"), null=True)
     gross = MoneyField(_("gross"), null=True)
+    # Against the customer's history, as `review.ranking` sets them. The highest score is looked at first.
+    difference = MoneyField(_("difference, net"), null=True)
+    score = models.BigIntegerField(default=0)
+    comparison = models.JSONField(null=True)
     issue_date = models.DateField(null=True)
     approved_by = models.CharField(max_length=150, blank=True)
     document = models.ForeignKey(Document, models.PROTECT, verbose_name=_("invoice"), null=True, related_name="+")

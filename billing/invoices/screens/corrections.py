@@ -94,7 +94,7 @@ class Correct(_InvoicePage):
         return super().get_context_data(
             form=form or self.form_class(initial=_initial(self.revisions)),
             revision=revision,
-            pairs=[(old, new) for old, new in zip(before, after, strict=True) if old is not new],
+            pairs=[(part, new) for part, new in zip(standing, after, strict=True) if part.sheet is not new],
             totals=sheets.vat_rows(sheets.change(before, after)),
             **options,
         )

@@ -119,8 +119,14 @@ def draft(request: HttpRequest, pk: int) -> HttpResponse:
         "following": record.run.drafts.filter(
             Q(state=State.PARKED) | Q(state=State.READY, warnings__gt=0), pk__gt=pk
         ).first(),
+        "next_ranked": record.state == State.READY and _next_ranked(record),
     }
     return render(request, "invoices/draft.html", context)
+
+
+def _next_ranked(record: Draft) -> Draft | None:
+    lower = Q(score__lt=record.score) | Q(score=record.score, pk__gt=record.pk)
+    return record.run.drafts.filter(lower, state=State.READY).order_by("-score", "pk").only("run").first()
 
 
 @require_POST

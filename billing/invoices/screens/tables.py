@@ -37,8 +37,10 @@ def by_urgency(drafts: "QuerySet[Draft]") -> "QuerySet[Any]":
         When(state=State.ISSUED, then=4),
         default=3,
     )
+    # A warning may be trivial and a draft without one far off, so both are ranked together.
+    stage = Case(When(urgency=2, then=3), default="urgency")
     related = drafts.select_related("contract__customer", "document").prefetch_related("checks")
-    return related.defer("sheet").annotate(urgency=urgency).order_by("urgency", "pk")
+    return related.defer("sheet").annotate(urgency=urgency).order_by(stage, "-score", "pk")
 
 
 class DraftTable(Table):
@@ -50,10 +52,14 @@ class DraftTable(Table):
     kwh = NumberColumn("kWh")
     net = MoneyColumn()
     gross = MoneyColumn()
+    difference = MoneyColumn()
+    score = tables.TemplateColumn(
+        template_name="invoices/review/cause.html", verbose_name=_("Against history"), initial_sort_descending=True
+    )
 
     class Meta(Table.Meta):
         model = Draft
-        fields = ("contract", "customer", "state", "kwh", "net", "gross")
+        fields = ("contract", "customer", "state", "kwh", "net", "gross", "difference", "score")
 
 
 class DraftFilter(SearchFilter):
@@ -65,6 +71,7 @@ class DraftFilter(SearchFilter):
         choices=[
             ("parked", _("parked")),
             ("warned", _("with warnings")),
+            ("new", _("new contracts")),
             ("ready", _("ready")),
             ("held", _("held back")),
             ("issued", _("issued")),
@@ -75,6 +82,7 @@ class DraftFilter(SearchFilter):
         wanted = {
             "parked": Q(state__in=[State.PARKED, State.BEHIND]),
             "warned": Q(state=State.READY, warnings__gt=0),
+            "new": Q(comparison__basis="none"),
             "ready": Q(state=State.READY, held=False),
             "held": Q(state=State.READY, held=True),
             "issued": Q(state=State.ISSUED),

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from billing.invoices import finding_names, sheets
-from billing.invoices.models import Check, Document
+from billing.invoices.models import Check, Document, Part
 from billing.invoices.screens.tables import DocumentFilter, DocumentTable
 from common.periods import Period
 from common.text import Text
@@ -84,7 +84,24 @@ def estimate_url(check: Check) -> str:
 
 
 @register.inclusion_tag("invoices/before_after.html")
-def before_and_after(before: sheets.Sheet, after: sheets.Sheet) -> dict[str, Any]:
+def before_and_after(earlier: Part, after: sheets.Sheet, issued: Part | None = None) -> dict[str, Any]:
+    """`issued` is the part that holds `after`, once the correction is issued."""
+    before = earlier.sheet
     gone, fresh = sheets.changed_lines(before, after)
     old, new = (sum((Decimal(line["net"]) for line in lines), Decimal(0)) for lines in (gone, fresh))
-    return {"before": before, "sheet": after, "gone": gone, "fresh": fresh, "old": old, "new": new, "change": new - old}
+    return {
+        "before": before,
+        "sheet": after,
+        "gone": _numbered(gone, before),
+        "fresh": _numbered(fresh, after),
+        "old": old,
+        "new": new,
+        "change": new - old,
+        "earlier": earlier.pk,
+        "route": "explain:line" if issued else "explain:revised_line",
+        "owner": (issued or earlier).pk,
+    }
+
+
+def _numbered(lines: list[dict[str, Any]], sheet: sheets.Sheet) -> list[tuple[int, dict[str, Any]]]:
+    return [(number, line) for number, line in enumerate(sheet["lines"], 1) if any(line is each for each in lines)]

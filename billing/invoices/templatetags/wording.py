@@ -1,35 +1,26 @@
 """A sheet's lines and readings in words, for pages and PDFs alike."""
 
-from decimal import Decimal
 from typing import Any
 
 from django import template
 
 from billing.invoices import sheets
+from billing.invoices.explain import links, working
+from billing.invoices.explain.working import unit_text
 from common.display import say
-from common.text import Text, text
+from common.text import text
 from customers.metering.channels import METHODS
 from customers.metering.registers import register_name
 
 register = template.Library()
+register.filter("origins", links.origins)
 
-_UNITS = {
-    "item": text("item(s)"),
-    "day": text("day(s)"),
-    "month": text("month(s)"),
-    "kW×month": text("kW × month"),
-    "MW×month": text("MW × month"),
-}
 _METHODS = METHODS | {"profile": text("load profile"), "profile_estimated": text("load profile, partly estimated")}
 
 
 @register.filter
 def line_name(line: dict[str, Any]) -> str:
     return say(sheets.name_of(line))
-
-
-def unit_text(unit: str) -> Text | str:
-    return _UNITS.get(unit, unit)
 
 
 @register.filter
@@ -39,9 +30,22 @@ def unit_name(unit: str) -> str:
 
 @register.filter
 def line_sum(line: dict[str, Any]) -> str:
-    """The arithmetic that a calculator can repeat."""
-    quantity, price, net = (say(Decimal(line[name])) for name in ("quantity", "unit_price", "net"))
-    return f"{quantity} {unit_name(line['unit'])} × {price} zł = {net} zł"
+    return say(working.amount(line))
+
+
+@register.filter
+def worked_quantity(line: dict[str, Any]) -> str:
+    return say(working.quantity(line) or "")
+
+
+@register.filter
+def worked_price(line: dict[str, Any]) -> str:
+    return say(working.price(line) or "")
+
+
+@register.filter
+def ground(line: dict[str, Any]) -> str:
+    return say(working.ground(line))
 
 
 @register.filter

@@ -10,8 +10,8 @@ from django.db.models import Q
 from django.utils import timezone
 
 from billing.invoices import documents, loading, one_off, periods, rater, sheets
+from billing.invoices.explain.working import unit_text
 from billing.invoices.models import Document
-from billing.invoices.templatetags.wording import unit_text
 from billing.payments.ahead import expected
 from billing.payments.ahead.models import Forecast, Plan
 from billing.rating import stated

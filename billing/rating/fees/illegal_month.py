@@ -100,7 +100,7 @@ class Month:
             days=segment.days,
             quantity=trimmed(quantity),
             unit=unit.replace("/", "×"),
-            price=replace(summed, value=price(Fraction(summed.value) * Fraction(times))),
+            price=Price(price(Fraction(summed.value) * Fraction(times)), summed.per, summed.origin),
             formula=text("Unit price: {times} × ({rates}) zł", times=times, rates=addends),
             inputs=tuple(notes),
             clause=rules.proven_clause if self.proven else getattr(rules, f"{offence}_clause"),

@@ -1,0 +1,1 @@
+"""Explaining a line, from the sheet that it stands on."""

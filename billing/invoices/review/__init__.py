@@ -1,0 +1,1 @@
+"""Reviewing drafts before issue: against their own history, and against an earlier system."""
