@@ -1,6 +1,7 @@
 """Settings come from the environment. With none set, an installation needs no servers."""
 
 import os
+from datetime import timedelta
 from importlib import resources
 from pathlib import Path
 
@@ -30,6 +31,7 @@ if env.bool("HTTPS", False):
 INSTALLED_APPS = [
     "config",
     "config.firstrun",
+    "billing.api",
     "billing.bonuses",
     "billing.delivery",
     "billing.delivery.ksef",
@@ -46,22 +48,29 @@ INSTALLED_APPS = [
     "customers.metering",
     "customers",
     "tariffs",
+    "common.access",
     "common",
-    "django.contrib.admin",
+    "common.access.apps.SiteConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "bootstrap",
     "crispy_bootstrap5",
     "crispy_forms",
     "django_filters",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "django_tables2",
+    "ninja",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "common.access.middleware.ContentPolicy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
@@ -72,6 +81,9 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "common.access.middleware.Roles",
+    "axes.middleware.AxesMiddleware",
+    "common.access.history.middleware.History",
     "config.firstrun.middleware.lead_to_first_user",
 ]
 ROOT_URLCONF = "config.urls"
@@ -109,6 +121,26 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "dashboard"
 LOGOUT_REDIRECT_URL = "login"
+AUTHENTICATION_BACKENDS = ["common.access.backend.Backend"]
+ACCESS_TABLE = "config.permissions.TABLE"
+ACCESS_HISTORY = "config.history.CATALOGUE"
+ACCESS_SENDER = "config.sender.address"
+CSRF_FAILURE_VIEW = "common.access.screens.errors.stale_form"
+SESSION_COOKIE_AGE = env.int("SESSION_HOURS", 12) * 3600
+PASSWORD_RESET_TIMEOUT = 3600
+OTP_TOTP_ISSUER = "Taryfikator"
+# How many reverse proxies append to X-Forwarded-For. HTTPS always comes through one.
+PROXIES = env.int("PROXIES", int(env.bool("HTTPS", False)))
+# A name is locked at one address only, and trying again does not prolong it, so nobody can keep others out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_RESET_ON_SUCCESS = True
+AXES_CLIENT_IP_CALLABLE = "common.access.lockout.client_address"
+AXES_LOCKOUT_CALLABLE = "common.access.screens.signing_in.locked_out"
+AXES_SENSITIVE_PARAMETERS = ["username", "code", "csrfmiddlewaretoken"]
+AXES_DISABLE_ACCESS_LOG = True
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
