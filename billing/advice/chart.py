@@ -66,7 +66,8 @@ def of(study: Study) -> Chart | None:
     if len({kw for kw, _ in points}) < 2:
         return None
     points.append((ceil(year.kw), year.present.total))
-    across = Axis(_ticks(min(floor(year.kw), *(kw for kw, _ in points)), max(kw for kw, _ in points), 9), LEFT, RIGHT)
+    powers = [floor(year.kw), *(kw for kw, _ in points)]
+    across = Axis(_ticks(max(min(powers) - 1, 0), max(powers) + 1, 9), LEFT, RIGHT)
     up = Axis(_ticks(floor(min(cost for _, cost in points)), ceil(max(cost for _, cost in points)), 5), BOTTOM, TOP)
 
     def path(lines: list[list[tuple[int, Decimal]]]) -> str:

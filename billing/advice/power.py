@@ -5,6 +5,7 @@ fall ever more slowly. So each such stretch is searched by bisection, and its be
 """
 
 from bisect import bisect_left
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -28,6 +29,8 @@ SURCHARGE = "reduction_surcharge"
 # By how much a usual month's peak may exceed an advised power. With no such limit, a 100 kW plant would be told to
 # contract 16 kW: overruns can cost less than the flat capacity fee saves, but no operator would agree to it.
 TOLERATED_PCT = 10
+# A peak up to this many times a limit might be cut down to it.
+WITHIN_REACH = Fraction(5, 4)
 _ON_POWER = (monthly.network_fixed, monthly.reduction_surcharge, monthly.transitional, overrun.overrun)
 
 
@@ -163,6 +166,23 @@ def advise(year: Year) -> Power | Text:
     return Power(peak, stretches, unpriced, now, ahead if ahead and ahead.stretch.lowered else None, elsewhere)
 
 
+def within_reach(year: Year, peak: Peak) -> Cost | None:
+    """The cheapest terms at a limit that the load just misses. Overruns stay in, so cutting it saves at least this."""
+    costs = []
+    for code in choice.peers(year):
+        group, limits = year.tariff.groups[code], set()
+        if group.max_kw:
+            limits.add(group.max_kw)
+        if FLAT_CAPACITY_KW + 1 in _jumps(year, code):
+            limits.add(Decimal(FLAT_CAPACITY_KW))
+        for kw in limits:
+            if kw < min(peak.kw, year.kw) and peak.kw <= Fraction(kw) * WITHIN_REACH and _qualifies(year, code, kw):
+                terms = replace(choice.terms_in(year, code), contracted_kw=kw, monthly_kw=(), power_reduced=True)
+                with suppress(Parked):
+                    costs.append(year.cost(terms))
+    return min(costs, key=lambda cost: cost.total, default=None)
+
+
 def _below(total: Decimal, options: list[Option]) -> Option | None:
     return min((each for each in options if each.total < total), key=lambda each: (each.total, -each.kw), default=None)
 
@@ -203,18 +223,15 @@ def _ranges(year: Year, group: str, peak: Peak, fuse_a: Decimal | None) -> list[
     highest = floor(supply.connection_kw) if supply.connection_kw else max(ceil(peak.kw), ceil(year.kw))
     starts = {lowest, highest + 1, *(kw for kw in _jumps(year, group) if lowest < kw <= highest)}
 
-    def qualifies(kw: int) -> bool:
-        return not groups.objection(
-            year.tariff,
-            group,
-            voltage=segment.voltage,
-            kw=Decimal(kw),
-            fuse_a=fuse_a or supply.fuse_a,
-            area=year.terms.area,
-        )
-
-    found = [range(start, stop) for start, stop in pairwise(sorted(starts)) if qualifies(start)]
+    found = [range(start, stop) for start, stop in pairwise(sorted(starts)) if _qualifies(year, group, start, fuse_a)]
     return found if lowest <= highest else []
+
+
+def _qualifies(year: Year, group: str, kw: Decimal | int, fuse_a: Decimal | None = None) -> bool:
+    voltage, fuse_a = year.segment(year.terms).voltage, fuse_a or year.supply.fuse_a
+    return not groups.objection(
+        year.tariff, group, voltage=voltage, kw=Decimal(kw), fuse_a=fuse_a, area=year.terms.area
+    )
 
 
 def _jumps(year: Year, code: str) -> set[int]:

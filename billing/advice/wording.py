@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from billing.advice import chart, choice
-from billing.advice.power import TOLERATED_PCT
+from billing.advice.power import TOLERATED_PCT, within_reach
 from billing.advice.study import Study
 from billing.advice.year import MONTHS, Cost, Year
 from billing.rating.lines import CHARGES
@@ -146,6 +146,14 @@ def _power_notes(study: Study) -> Iterator[Text]:
         if option.cost.of("capacity") != year.present.of("capacity"):
             yield text("The capacity fee changes too: it is flat up to {kw} kW.", kw=FLAT_CAPACITY_KW)
             break
+    near = within_reach(year, power.peak)
+    if near and near.total < min([study.groups.best.total, *(option.total for option in study.options)]):
+        yield text(
+            "If the peaks could be cut to {kw} kW, that power in {group} would save at least {amount} zł.",
+            kw=near.terms.contracted_kw.normalize(),
+            group=near.terms.group,
+            amount=year.present.total - near.total,
+        )
     if any(rate.utilisation and year.terms.group in rate.groups for rate in year.tariff.rates):
         yield text("A lower power raises the utilisation, and above 0.100 other rates apply. That is counted.")
     if year.terms.monthly_kw:
