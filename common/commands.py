@@ -11,6 +11,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import DatabaseError, connection
 from django.utils import translation
 
+from common.access.history import recording
 from common.display import say
 from common.periods import parse_month
 from common.tables import cells
@@ -28,7 +29,8 @@ class Command(BaseCommand):
         shell = os.environ.get("LC_ALL") or os.environ.get("LC_MESSAGES") or os.environ.get("LANG", "")
         with translation.override("pl" if shell.startswith("pl") else "en"):
             try:
-                return super().execute(*args, **options)
+                with recording.command(self.__module__.rpartition(".")[2], _subject(options)):
+                    return super().execute(*args, **options)
             except Refusal as refusal:
                 raise CommandError("\n".join(map(say, refusal.reasons))) from refusal
             except DatabaseError as error:
@@ -43,6 +45,11 @@ class Command(BaseCommand):
 
     def warn(self, message: Text) -> None:
         self.stderr.write(say(message), style_func=str)
+
+
+def _subject(options: dict[str, Any]) -> str:
+    month, file = options.get("month"), options.get("file")
+    return f"{month:%Y-%m}" if isinstance(month, date) else Path(file or "").name
 
 
 def _database_trouble(error: DatabaseError) -> Text:

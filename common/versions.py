@@ -3,12 +3,15 @@
 from typing import Any, Self, TypeVar
 
 from django.db import models
+from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.text import Refusal, text
 
 CURRENT = models.Q(superseded_at=None)
+# Sent by a model before `rows` are withdrawn with no successor of their own.
+superseding = Signal()
 
 
 M = TypeVar("M", bound=models.Model)
@@ -19,6 +22,7 @@ class Versions(models.QuerySet[M]):
         return self.filter(CURRENT)
 
     def supersede(self, **marks: object) -> int:
+        superseding.send(self.model, rows=self.current())
         return self.current().update(superseded_at=timezone.now(), **marks)
 
 
@@ -48,6 +52,6 @@ class Versioned(models.Model):
         """Saves an edited instance as a new row, and leaves the stored one in the history. Needs a transaction."""
         if self.pk:
             type(self)._default_manager.filter(CURRENT, pk=self.pk).update(superseded_at=timezone.now())
-        self.pk, self._state.adding = None, True
+        self.predecessor, self.pk, self._state.adding = self.pk, None, True
         self.recorded_at, self.recorded_by, self.superseded_at = timezone.now(), user, None
         self.save()

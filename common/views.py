@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from copy import copy
 from datetime import date
 from functools import cached_property
-from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -25,10 +24,10 @@ from django.views.generic import FormView
 from django_filters.views import FilterView
 from django_tables2 import SingleTableMixin
 
-from common import exporting
+from common import exporting, locking
 from common.display import say
 from common.tables import cells
-from common.text import Refusal, text
+from common.text import Refusal
 
 
 class ListPage(SingleTableMixin, FilterView):
@@ -59,6 +58,8 @@ class FormPage(FormView):
     intro: Any = ""
     button: Any = _("Save")
     done: Any = _("Saved.")
+    # A form that writes over what it shows. It asks why, and is refused if someone has got there first.
+    overwrites = False
 
     def save(self, form: Any) -> Model | str:
         """Returns where to go next."""
@@ -66,6 +67,29 @@ class FormPage(FormView):
 
     def back(self) -> str:
         return "/"
+
+    def state(self) -> Any:
+        """What the form could overwrite, as it is stored."""
+        return [field.initial for field in self.get_form()]
+
+    def lock(self) -> None:
+        locking.take_turn(self.request.path)
+
+    def version(self) -> str:
+        state = self.state() if self.overwrites else None
+        return "" if state is None else locking.fingerprint(state)
+
+    def post(self, request: HttpRequest, *args: Any, **route: Any) -> HttpResponse:
+        if not self.overwrites:
+            return super().post(request, *args, **route)
+        # Locked before anything is read, so nothing can change between the comparison and the save.
+        with transaction.atomic():
+            self.lock()
+            if not locking.outdated(request, self.version()):
+                return super().post(request, *args, **route)
+        form = self.get_form()
+        form.refuse(locking.conflict())
+        return self.form_invalid(form)
 
     def form_valid(self, form: Any) -> HttpResponse:
         try:
@@ -89,6 +113,7 @@ class EditPage(FormPage):
     model: Any
     new_title: Any = ""
     list_name = ""
+    overwrites = True
 
     @cached_property
     def record(self) -> Any:
@@ -102,15 +127,15 @@ class EditPage(FormPage):
         # A copy, because a form that is refused has already written to its instance.
         return super().get_form_kwargs() | {"instance": copy(self.record)}
 
-    def version(self) -> str:
-        """Changes with any field that the form could overwrite."""
-        return sha256(repr(model_to_dict(self.record)).encode()).hexdigest() if self.record else ""
+    def state(self) -> Any:
+        return model_to_dict(self.record) if self.record else None
 
-    def form_valid(self, form: Any) -> HttpResponse:
-        if self.request.POST.get("version", self.version()) != self.version():
-            form.refuse(Refusal(text("Someone has changed this in the meantime. Open it again.")))
-            return self.form_invalid(form)
-        return super().form_valid(form)
+    def lock(self) -> None:
+        """The row too, since imports and billing write to it without this form."""
+        super().lock()
+        if self.record:
+            locking.lock_row(self.record)
+        vars(self).pop("record", None)
 
     def back(self) -> str:
         return self.record.get_absolute_url() if self.record else reverse(self.list_name)

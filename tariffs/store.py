@@ -11,7 +11,7 @@ from django.db import transaction
 
 from common.periods import Period
 from common.text import Refusal, text
-from tariffs import consistency, fileformat, models, rows, spec
+from tariffs import consistency, fileformat, history, models, rows, spec
 from tariffs.national import National
 from tariffs.signals import prices_changed
 
@@ -110,6 +110,7 @@ def edited(tariff: models.Tariff, before: spec.Tariff | None = None) -> None:
     tariff.revision = uuid.uuid4()
     models.Tariff.objects.filter(pk=tariff.pk).update(revision=tariff.revision)
     content = load(tariff)
+    history.note_rates(tariff, before, content)
     if tariff.active:
         if faults := consistency.faults(content):
             raise Refusal(*faults)

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from common import locking
 from common.display import number
 from common.views import EditPage, FormPage, ListPage, attempt, facts
 from customers import editing, qualification
@@ -120,10 +121,18 @@ class ContractNew(_TermsPage):
 class TermsNew(_TermsPage):
     title = _("Change of terms")
     intro = _("The new terms hold from their first day. The days before it keep the terms that they had.")
+    overwrites = True
 
     @cached_property
     def contract(self) -> Contract:
         return get_object_or_404(Contract, pk=self.kwargs["pk"])
+
+    def state(self) -> Any:
+        """New terms start as a copy of the latest, which would bring back whatever was mended in those meanwhile."""
+        return sorted(self.contract.terms.current().values_list("pk", flat=True))
+
+    def lock(self) -> None:
+        locking.lock_row(self.contract)
 
     def starting_point(self) -> Terms:
         terms: Any = self.contract.terms.current().last()

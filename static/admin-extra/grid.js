@@ -5,12 +5,12 @@ let unsaved = "unsaved" in form.dataset;
 
 form.addEventListener("input", (event) => {
   unsaved = true;
-  event.target.closest("td").classList.add("edited");
+  event.target.closest("td")?.classList.add("edited");
 });
 
 // A clerk reads down a printed column, so Enter follows it instead of saving half a table.
 form.addEventListener("keydown", (event) => {
-  if (event.key !== "Enter" || !event.target.matches("input[type=text]")) return;
+  if (event.key !== "Enter" || !event.target.matches("td input[type=text]")) return;
   event.preventDefault();
   const place = (input) => input.closest("td").cellIndex;
   const inputs = [...form.querySelectorAll("table")].flatMap((table) =>

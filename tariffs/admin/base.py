@@ -2,22 +2,28 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.contrib.admin.utils import unquote
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.template.loader import render_to_string
 from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from common import locking
+from common.access.history.catalogue import key
 from common.display import say
 from common.text import Refusal
+from common.views import tell_refusal
 from tariffs import models
+from tariffs.admin import conflicts
 
 MOST_REASONS = 30
 
@@ -50,11 +56,6 @@ def page(request: HttpRequest, template: str, title: Any, tariff: models.Tariff 
     return TemplateResponse(request, f"admin/tariffs/{template}.html", shared | context)
 
 
-def log(request: HttpRequest, tariff: models.Tariff, message: str) -> None:
-    """Adds a line to the tariff's history in the admin."""
-    admin.site.get_model_admin(models.Tariff).log_change(request, tariff, message)
-
-
 def invoices_link(rate_ids: list[int]) -> str:
     return render_to_string("admin/tariffs/rate/invoices.html", {"ids": ",".join(map(str, rate_ids))})
 
@@ -85,12 +86,42 @@ class RefusingAdmin(admin.ModelAdmin):
             rows.inline_formset_data = json.dumps(data)
         return super().render_change_form(request, context | {"is_nav_sidebar_enabled": False}, *args, **kwargs)
 
-    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+    def changeform_view(
+        self, request: HttpRequest, object_id: str | None = None, form_url: str = "", extra_context: Any = None
+    ) -> HttpResponse:
+        context = dict(extra_context or {})
         try:
-            return super().changeform_view(request, *args, **kwargs)
+            with transaction.atomic() if request.method == "POST" else nullcontext():
+                if stored := self._stored(request, object_id):
+                    if "version" in request.POST and getattr(stored, "superseded_at", None):
+                        # A superseded row has no form to come back to.
+                        tell_refusal(request, locking.conflict())
+                        return HttpResponseRedirect(reverse(f"admin:tariffs_{self.opts.model_name}_changelist"))
+                    version = conflicts.version(self, stored)
+                    context["version"] = request.POST.get("version", version)
+                    if locking.outdated(request, version):
+                        raise locking.conflict()
+                return super().changeform_view(request, object_id, form_url, context)
         except Refusal as refusal:
             request.refusal = refusal  # type: ignore[attr-defined]
-            return super().changeform_view(request, *args, **kwargs)
+            return super().changeform_view(request, object_id, form_url, context)
+
+    def _stored(self, request: HttpRequest, object_id: str | None) -> Any:
+        """For saving, it is read again under its lock."""
+        stored = self.get_object(request, unquote(object_id)) if object_id else None
+        if stored and request.method == "POST":
+            conflicts.lock(stored)
+            return self.get_object(request, str(stored.pk))
+        return stored
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        """The product has one history, in which a tariff's parts show under the tariff."""
+        stored = self.get_object(request, unquote(object_id))
+        if stored is None:
+            raise Http404
+        figure = isinstance(stored, models.NationalFigure)
+        query = {"kind": "tariffs.nationalfigure"} if figure else {"about": key(getattr(stored, "tariff", stored))}
+        return HttpResponseRedirect(reverse("access:history", query=query))
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, change, **kwargs)

@@ -4,20 +4,23 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
 from common.display import say
 from common.numbers import price
+from common.text import text
 from tariffs import groups, models, spec, store, wording
-from tariffs.admin.base import log, page, refusals_on, require, require_viewing, tell_of_invoices
+from tariffs.admin.base import page, reasons, refusals_on, require, require_viewing, tell_of_invoices
 from tariffs.admin.forms import rate_field, unit_field
+from tariffs.editing import changed_meanwhile
 from tariffs.grid import Cell, Entry, Table, areas, cells, enter, factor, tables
 
 
 class GridForm(forms.Form):
-    """Each cell posts what it showed, so saving never undoes a colleague's edit of another cell."""
+    """Each cell posts what it showed, so saving never undoes a colleague's edit, of another cell or of this one."""
 
     def __init__(self, shown: dict[str, Cell], data: Any, *, disabled: bool) -> None:
         super().__init__(data)
@@ -32,6 +35,28 @@ class GridForm(forms.Form):
             unit.widget.attrs["aria-label"] = _("Unit of: %(rate)s") % {"rate": name}
             self.fields[key], self.fields[f"{key}_per"] = figure, unit
 
+    def clean(self) -> None:
+        changed = set(self.changed_data)
+        for key, cell in self.cells.items():
+            if {key, f"{key}_per"} & changed and not self.has_error(key) and self._overtaken(key, cell):
+                now = "–" if cell.rate.rate is None else price(cell.rate.rate)
+                message = text("Someone has changed this to {value} in the meantime. Open the page again.", value=now)
+                self.add_error(key, say(message))
+        # A cell may be gone altogether, with its group or its zone.
+        for name, shown in self.data.items():
+            key = name.removeprefix("initial-")
+            if key != name and key not in self.fields and self.data.get(key, shown) != shown:
+                raise forms.ValidationError(reasons(changed_meanwhile()))
+
+    def _overtaken(self, key: str, cell: Cell) -> bool:
+        def differs(prefix: str) -> bool:
+            names = (key, f"{key}_per") if cell.filled else (key,)
+            return any(
+                self.fields[name].has_changed(self[name].initial, self.data.get(prefix + name)) for name in names
+            )
+
+        return differs("initial-") and differs("")
+
     def entries(self) -> dict[str, Entry]:
         changed, found = set(self.changed_data), dict[str, Entry]()
         for key, cell in self.cells.items():
@@ -43,9 +68,14 @@ class GridForm(forms.Form):
 
 def grid(request: HttpRequest, pk: int) -> HttpResponse:
     require_viewing(request, "rate")
-    if request.method == "POST":
-        require(request, "add_rate", "change_rate")
-    tariff = get_object_or_404(models.Tariff, pk=pk)
+    if request.method != "POST":
+        return _page(request, get_object_or_404(models.Tariff, pk=pk))
+    require(request, "add_rate", "change_rate")
+    with transaction.atomic():
+        return _page(request, get_object_or_404(models.Tariff.objects.select_for_update(), pk=pk))
+
+
+def _page(request: HttpRequest, tariff: models.Tariff) -> HttpResponse:
     content = store.load(tariff)
     tabs = _area_tabs(content)
     area = request.GET.get("area", next(iter(tabs), ""))
@@ -59,7 +89,7 @@ def grid(request: HttpRequest, pk: int) -> HttpResponse:
         with refusals_on(form):
             _save(request, tariff, area, form.entries())
             if "_review" in request.POST:
-                return redirect("admin:tariffs_tariff_review", pk)
+                return redirect("admin:tariffs_tariff_review", tariff.pk)
             return redirect(request.get_full_path())
     before = store.predecessor(tariff)
     old = cells(tables(before, area)) if before else {}
@@ -82,9 +112,7 @@ def _save(request: HttpRequest, tariff: models.Tariff, area: str, entries: dict[
         messages.info(request, _("No rate was changed."))
         return
     billed = enter(tariff.pk, area, entries, user=request.user.get_username())
-    outcome = _("Cells saved: %(count)s.") % {"count": len(entries)}
-    log(request, tariff, outcome)
-    messages.success(request, outcome)
+    messages.success(request, _("Cells saved: %(count)s.") % {"count": len(entries)})
     tell_of_invoices(request, billed)
 
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from common.numbers import price
 from common.text import Refusal, Text, joined, text
 from tariffs import editing, models, spec, store, wording
-from tariffs.admin.base import log, page, reasons, require, require_viewing
+from tariffs.admin.base import page, reasons, require, require_viewing
 from tariffs.review import changes, remarks
 
 
@@ -53,7 +53,6 @@ def _activate(request: HttpRequest, tariff: models.Tariff) -> None:
         for reason in reasons(refusal):
             messages.error(request, reason)
     else:
-        log(request, tariff, _("Activated."))
         messages.success(request, _("The tariff is active."))
 
 

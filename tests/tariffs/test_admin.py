@@ -3,9 +3,9 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from django.contrib.auth.models import Permission
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from common.access.roles import Role, set_roles
 from tariffs import models, store
 from tests.tariffs.support import FIXED, content, rate, shipped, small, submit, url
 
@@ -44,13 +44,13 @@ def test_every_page_opens_without_inline_scripts_or_styles(admin_client):
         assert not re.search(r"<script(?![^>]*\bsrc=)|<style| style=", response.text), address
 
 
-def test_custom_pages_ask_for_the_models_permissions(client, django_user_model, draft):
-    user = django_user_model.objects.create_user("clerk", is_staff=True)
+def test_custom_pages_ask_for_a_role(client, django_user_model, draft):
+    user = django_user_model.objects.create_user("clerk")
     client.force_login(user)
     reading = [url(f"tariff_{name}", draft.pk) for name in ("grid", "review", "export")]
     writing = [url("tariff_copy", draft.pk), url("tariff_import"), url("rate_change_from", draft.rates.first().pk)]
     assert {client.get(address).status_code for address in reading + writing} == {403}
-    user.user_permissions.set(Permission.objects.filter(codename__startswith="view_"))
+    set_roles(user, [Role.VIEWER])
     assert {client.get(address).status_code for address in reading} == {200}
     assert {client.post(address, {"revision": draft.revision}).status_code for address in reading[:2] + writing} == {
         403

@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 import pytest
-from django.contrib.auth.models import Permission
 
+from common.access.roles import Role, set_roles
 from common.text import Refusal
 from tariffs import feespec, fileformat, models, review, rows, store
 from tests.tariffs.support import content, copy_of, shipped, small, submit, url
@@ -60,11 +60,11 @@ def test_a_bad_edit_is_refused_and_stores_nothing(clerk, elwo, typed, cause):
 
 
 def test_the_tabs_follow_the_permissions_of_the_tariff(client, django_user_model, elwo):
-    user = django_user_model.objects.create_user("reader", is_staff=True)
+    user = django_user_model.objects.create_user("reader")
     client.force_login(user)
     address = url("services_change", elwo.pk)
     assert client.get(address).status_code == 403
-    user.user_permissions.add(Permission.objects.get(codename="view_tariff"))
+    set_roles(user, [Role.VIEWER])
     assert "Założenie plomb" in client.get(address).content.decode()
     assert client.post(address, {}).status_code == 403
 

@@ -129,6 +129,7 @@ class _BonusPage(FormPage):
 
 class BonusEdit(_BonusPage):
     title, form_class, button = _("Figures of the bonus"), forms.BonusForm, _("Work it out")
+    overwrites = True
 
     def get_form_kwargs(self) -> dict[str, Any]:
         if self.bonus.kind == Bonus.Kind.SERVICE and not self.bonus.is_typed:

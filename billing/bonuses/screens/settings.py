@@ -88,6 +88,7 @@ class AgreementEdit(FormPage):
     title, form_class = _("Breaks and bonuses under the contract"), AgreementForm
     template_name = "bonuses/of_contract.html"
     intro = _("An empty field takes the tariff's figure. Permitted breaks have one only in connection groups IV and V.")
+    overwrites = True
 
     @cached_property
     def contract(self) -> Contract:
@@ -111,6 +112,7 @@ class PolicyEdit(FormPage):
     title, form_class, template_name = _("Bonuses and letters"), PolicyForm, "bonuses/policy.html"
     intro = _("Changes hold for letters that are issued from now on. An emptied passage returns to the standard one.")
     extra_context = {"placeholders": {f"{{{name}}}": meaning for name, meaning in wording.PLACEHOLDERS.items()}}
+    overwrites = True
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"instance": Policy.current()}

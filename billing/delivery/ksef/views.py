@@ -30,6 +30,7 @@ class SettingsPage(FormPage):
     intro = _("With KSeF on, each new invoice to a business is sent there, and its PDF waits for the KSeF number.")
     template_name = "ksef/settings.html"
     form_class = SettingsForm
+    overwrites = True
 
     def get_initial(self) -> dict[str, Any]:
         return {"environment": Link.current().environment}

@@ -110,6 +110,7 @@ class PlanPage(_ContractPage):
         "Each month of a billing period but the last gets a forecast, which the period's invoice deducts. "
         "It follows the use of the same days a year earlier, unless the customer gives an estimate."
     )
+    overwrites = True
 
     def get_form_kwargs(self) -> dict[str, Any]:
         start = self.contract.first_unbilled

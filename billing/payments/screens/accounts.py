@@ -126,6 +126,7 @@ class CustomerForm(FormPage):
 class CollectionAccount(CustomerForm):
     title, form_class = _("Collection account"), forms.CollectionAccountForm
     intro = _("Printed on this customer's invoices in place of the operator's account.")
+    overwrites = True
 
     def get_initial(self) -> dict[str, Any]:
         return {"collection_account": bank.grouped_account(ledger.account_of(self.customer).collection_account)}

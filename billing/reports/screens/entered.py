@@ -25,6 +25,7 @@ from common.views import EditPage, FormPage, ListPage, attempt
 class Chart(FormPage):
     title, subject, form_class = _("Chart of accounts"), _("Postings"), forms.ChartForm
     intro = _("The accounts that postings go to, for past months too. An emptied field takes its default.")
+    overwrites = True
 
     def get_initial(self) -> dict[str, Any]:
         return dict(chart.current())

@@ -100,6 +100,7 @@ class ReadingNew(FormPage):
 
 class ReadingEdit(ReadingNew):
     title, intro = _("Mend the reading"), _("The present value stays in the history.")
+    overwrites = True
 
     def starting_point(self) -> Reading:
         return get_object_or_404(Reading, pk=self.kwargs["pk"])

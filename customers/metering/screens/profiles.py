@@ -45,6 +45,7 @@ def profile(request: HttpRequest, pk: int) -> HttpResponse:
 class ProfileEdit(FormPage):
     template_name = "metering/profile_form.html"
     intro = _("Energy in the interval that starts at each time. An empty field is a gap.")
+    overwrites = True
 
     @cached_property
     def profile(self) -> ProfileMonth:

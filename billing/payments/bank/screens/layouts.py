@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 from billing.payments.bank import importing, layouts
 from billing.payments.bank.models import HeldFile, Layout
 from billing.payments.bank.screens import forms, statements, tables
+from common import locking
 from common.listing import SearchFilter
 from common.text import Refusal
 from common.views import ListPage
@@ -45,11 +46,17 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, _("The mapping is saved. What was imported with it stays."))
         return reverse("bank:layout_list")
 
-    return _page(request, get_object_or_404(Layout, pk=pk), done)
+    if request.method != "POST":
+        return _page(request, get_object_or_404(Layout, pk=pk), done)
+    with transaction.atomic():
+        return _page(request, get_object_or_404(Layout.objects.select_for_update(), pk=pk), done)
 
 
 def _page(request: HttpRequest, layout: Layout, then: Callable[[], str], held: HeldFile | None = None) -> HttpResponse:
     form = forms.LayoutForm(request.POST or None, instance=copy(layout))
+    version = locking.fingerprint((layout.name, layout.columns))
+    if not held and locking.outdated(request, version):
+        form.refuse(locking.conflict())
     if form.is_valid() and request.POST.get("save") == form.fingerprint():
         try:
             with transaction.atomic():
@@ -57,7 +64,7 @@ def _page(request: HttpRequest, layout: Layout, then: Callable[[], str], held: H
                 return redirect(then())
         except Refusal as refusal:
             form.refuse(refusal)
-    return render(request, "bank/layout.html", {"form": form, "layout": layout, "held": held})
+    return render(request, "bank/layout.html", {"form": form, "layout": layout, "held": held, "version": version})
 
 
 @require_POST

@@ -1,0 +1,27 @@
+"""Two editors of one page of a tariff do not overwrite each other. Those of different pages are not in the way."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.forms import model_to_dict
+from django.forms.models import _get_foreign_key  # type: ignore[attr-defined]
+
+from common import locking
+from tariffs import editing, models
+
+
+def version(pages: admin.ModelAdmin, record: Any) -> str:
+    """Changes with the record, and with any of the rows that are edited on its page."""
+    records = [record]
+    for inline in pages.inlines:
+        link = _get_foreign_key(pages.model, inline.model, inline.fk_name)
+        records += inline.model._base_manager.filter(**{link.name: record}).order_by("pk")
+    return locking.fingerprint([model_to_dict(each) for each in records])
+
+
+def lock(record: Any) -> None:
+    """Every edit of a tariff locks the tariff first."""
+    if isinstance(record, models.NationalFigure):
+        locking.lock_row(record)
+    else:
+        editing.lock(record.pk if isinstance(record, models.Tariff) else record.tariff_id)
