@@ -16,6 +16,10 @@ class Bearer(HttpBearer):
 
     def authenticate(self, request: HttpRequest, token: str) -> Token | None:
         found = tokens.use(token.strip())
-        if found and not tokens.allows(found, self._role):
+        if found is None:
+            return None
+        if not tokens.allows(found, self._role):
             raise AuthorizationError
+        # The history names whoever the request is from.
+        request.user = found.user
         return found
