@@ -50,7 +50,11 @@ def of(study: Study) -> Chart | None:
     year, power = study.year, study.power
     if power is None:
         return None
-    marked = [year.kw, *(option.kw for option in study.options), *([power.ahead.kw] if power.ahead else [])]
+    marked: list[Decimal | int] = [
+        year.kw,
+        *(option.kw for option in study.options),
+        *([power.ahead.kw] if power.ahead else []),
+    ]
     # Below the best power, overruns climb so steeply that they would flatten all the rest.
     low, high = floor(min(marked) * Decimal("0.92")), ceil(max(*marked, power.peak.shown) * Decimal("1.12"))
     shown = range(max(low, 1), high + 1)

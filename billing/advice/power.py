@@ -176,7 +176,7 @@ def within_reach(year: Year, peak: Peak) -> Cost | None:
         if FLAT_CAPACITY_KW + 1 in _jumps(year, code):
             limits.add(Decimal(FLAT_CAPACITY_KW))
         for kw in limits:
-            if kw < min(peak.kw, year.kw) and peak.kw <= Fraction(kw) * WITHIN_REACH and _qualifies(year, code, kw):
+            if kw < year.kw and Fraction(kw) < peak.kw <= Fraction(kw) * WITHIN_REACH and _qualifies(year, code, kw):
                 terms = replace(choice.terms_in(year, code), contracted_kw=kw, monthly_kw=(), power_reduced=True)
                 with suppress(Parked):
                     costs.append(year.cost(terms))
