@@ -136,7 +136,7 @@ def _of_line(line: dict[str, Any], stretches: list[Stretch], base: Key) -> Itera
     pieces = _pieces(days, stretches) if charge in PERIODIC else [(last, Stretch(last))]
     weights = _weights(pieces, unit)
     if charge == "capacity" and len(pieces) > 1 and (classed := evidence.get("days")):
-        weights = [sum(kwh for day, kwh, _ in classed if date.fromisoformat(day) in piece) for piece, _ in pieces]
+        weights = [sum(kwh for day, kwh, *_ in classed if date.fromisoformat(day) in piece) for piece, _ in pieces]
         weights = weights if any(weights) else _weights(pieces, unit)
     step = UNIT if unit == "kWh" and quantity % UNIT == 0 else 1
     quantities, amounts = split(quantity // step, weights), split(whole(Decimal(line["net"]), 100), weights)
