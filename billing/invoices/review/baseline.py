@@ -86,7 +86,9 @@ def _baseline(
             continue
         if key[1].endswith("month"):
             # A short February costs a whole month, and contracted power has no season.
-            usual = median(_quantity(each, key) / _months(each.days) for each in recent) * _months(draft.days)
+            # These change by contract or by law, so the latest whole period shows best what is usual now.
+            latest = recent[-1:] if _months(recent[-1].days) % 1 == 0 else recent
+            usual = median(_quantity(each, key) / _months(each.days) for each in latest) * _months(draft.days)
         else:
             # A charge that came in since last year, and is now on every invoice, has only its recent periods.
             is_new = not any(key in each.charges for each in periods) and all(key in each.charges for each in recent)

@@ -60,6 +60,9 @@ class DifferenceTable(Table):
     their_kwh = NumberColumn(_("Earlier, kWh"), accessor="theirs__kwh")
     change_kwh = NumberColumn(_("Difference, kWh"), accessor="change__kwh")
 
+    class Meta(Table.Meta):
+        attrs = {"class": "table table-hover align-middle mb-0 small"}
+
 
 class _AmountFilter(django_filters.Filter):
     field_class = NumberInput

@@ -54,7 +54,10 @@ class DraftTable(Table):
     gross = MoneyColumn()
     difference = MoneyColumn()
     score = tables.TemplateColumn(
-        template_name="invoices/review/cause.html", verbose_name=_("Against history"), initial_sort_descending=True
+        template_name="invoices/review/cause.html",
+        verbose_name=_("Against history"),
+        initial_sort_descending=True,
+        attrs={"td": {"class": "cause"}},
     )
 
     class Meta(Table.Meta):

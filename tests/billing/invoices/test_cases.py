@@ -10,6 +10,7 @@ import pytest
 
 from billing.invoices.models import Document
 from tests.billing.delivery.ksef.fa3_support import checked
+from tests.billing.invoices.explained import assert_all_issued_lines_explained
 from tests.helpers import CASES, command, load_case
 
 TOTALS = ("net", "vat", "gross")
@@ -40,7 +41,7 @@ def assert_exact(got, want):
 
 
 @pytest.mark.parametrize("case", sorted(each.parent.name for each in CASES.glob("*/contracts.csv")))
-def test_a_case_is_exact_to_the_grosz(install_tariffs, case):
+def test_a_case_is_exact_to_the_grosz_and_explains_every_line(install_tariffs, clerk, case):
     expected = json.loads((CASES / case / "expected.json").read_text("utf-8"))
     load_case(case)
     issue("bill", expected["month"])
@@ -62,3 +63,4 @@ def test_a_case_is_exact_to_the_grosz(install_tariffs, case):
     assert documents("invoice") == invoices
     for document in Document.objects.all():
         checked(document)
+    assert_all_issued_lines_explained(clerk)
