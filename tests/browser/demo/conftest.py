@@ -28,8 +28,11 @@ def served(tmp_path_factory):
     with demo(folder) as process:
         said = greeting(process)
         # A full pipe would stop the server.
-        Thread(target=lambda: [print(line, end="") for line in process.stdout], daemon=True).start()
+        reader = Thread(target=lambda: [print(line, end="") for line in process.stdout], daemon=True)
+        reader.start()
         yield Served(re.search(r"http://127\S+", said)[0], re.search(r"Password: (\S+)", said)[1], folder)
+        process.terminate()
+        reader.join(90)
 
 
 @pytest.fixture

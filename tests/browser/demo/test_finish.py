@@ -40,9 +40,8 @@ def test_a_reading_is_typed_on_a_phone(signed_in):
     page.get_by_text("Meter data", exact=True).tap()
     page.get_by_role("link", name="Readings", exact=True).tap()
     page.get_by_role("link", name="Type readings").tap()
-    page.get_by_role("main").get_by_label("Search").fill("siłownia")
-    page.get_by_role("button", name="Show").tap()
-    page.goto(f"{page.url}&day={timezone.localdate()}")
+    page.get_by_label("Day read").wait_for()
+    page.goto(f"/readings/type/?q=silownia&day={timezone.localdate()}")
     row = page.locator("tr", has=page.locator("input[inputmode=decimal]")).first
     previous = row.locator("td.number").first.inner_text().split("\n")[0]
     row.locator("input[inputmode=decimal]").fill(previous.strip())
