@@ -48,6 +48,7 @@ _KINDS = {
     "bonuses.policy": Kind(_("Bonuses and letters")),
     "payments.policy": Kind(_("Customers' accounts")),
     "collection.rules": Kind(_("When to remind and charge")),
+    "api.token": Kind(_("API token"), only=("name", "user", "may_send", "revoked_by")),
     "ksef.link": Kind(_("Connection to KSeF"), only=("environment",)),
 }
 
@@ -83,6 +84,8 @@ _BULK = {
     "import_contracts": _("Contracts imported"),
     "import_readings": _("Readings imported"),
     "import_profiles": _("Profiles imported"),
+    "api-v1:readings": _("Readings sent through the API"),
+    "api-v1:profiles": _("Profiles sent through the API"),
     "import_balances payments:opening": _("Opening balances imported"),
     "import_bank bank:import": _("Bank statement imported"),
     "import_tariff admin:tariffs_tariff_import": _("Tariff file imported"),
@@ -91,6 +94,7 @@ _BULK = {
     "invoices:start": _("Month drafted"),
     "invoices:issue": _("Invoices issued"),
     "invoices:discard": _("Run deleted"),
+    "import_totals review:load": _("Earlier system's totals loaded"),
     "correct": _("Corrections worked out or issued"),
     "invoices:issue_corrections": _("Corrections issued"),
     "forecast ahead:issue": _("Forecast invoices issued"),
@@ -101,7 +105,10 @@ _BULK = {
 
 _TITLES = {
     "password_change access:reset_confirm": _("Password changed"),
+    "firstrun:tariff": _("Tariff chosen"),
     "firstrun:first_user": _("First user added"),
+    "tokens:token_new": _("API token made"),
+    "tokens:revoke": _("API token revoked"),
     "firstrun:mail firstrun:print_only": _("Sending mail"),
     "customers:terms_withdraw customers:energy_withdraw customers:hours_withdraw metering:reading_withdraw": "",
     "customers:customer_delete customers:point_delete customers:contract_delete metering:meter_delete": "",

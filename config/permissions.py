@@ -35,8 +35,8 @@ TABLE: Table = {
     },
     "advice": {READ: "contract pdf point"},
     "ahead": {READ: "overview", WORK: "issue plan stop purchase closing"},
-    # The API knows its callers by their tokens, and asks for the same roles itself.
-    "api-v1": {OPEN: "*"},
+    # The API knows its callers by their tokens, and asks for the same roles itself. Its description takes a session.
+    "api-v1": {READ: "openapi-view openapi-json api-root", OPEN: "*"},
     "bank": {
         READ: "statement_list statement transfer_list sender_list layout_list",
         READ_OR_WORK: "transfer",
@@ -103,7 +103,7 @@ TABLE: Table = {
         ADMINISTER: "chart",
     },
     "review": {READ: "parallel template", WORK: "load remove"},
-    "tokens": {ADMINISTER: "*"},
+    "tokens": {ADMINISTER: "token_list token_new revoke"},
     "uploads": {
         READ: "upload_list upload progress source_file template",
         WORK: "upload_new store discard undo read_again",

@@ -32,7 +32,7 @@ class Change(models.Model):
     class Verb(models.TextChoices):
         ADDED = "added", _("added")
         CHANGED = "changed", _("changed")
-        REMOVED = "removed", _("removed")
+        REMOVED = "removed", _("deleted or withdrawn")
 
     action = models.ForeignKey(Action, models.CASCADE, related_name="changes")
     verb = models.CharField(max_length=10, choices=Verb)

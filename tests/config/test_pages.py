@@ -17,7 +17,7 @@ from tests.helpers import bill, contract, draft, metered
 HOSTILE = '<i id="x">"\'{{7*7}}'
 # Gives away a text that was never marked for translation.
 ENGLISH = re.compile(r"(?<![\w/-])(the|and|of|with|for|is|from|this|Add|Change|Save|Delete|None|True|False)(?![\w/-])")
-OPEN = {"/login/", "/admin/login/"}
+OPEN = {"/login/", "/admin/login/", "/login/forgotten/", "/login/reset/1/1/"}
 
 
 def routes(patterns=None, prefix="/"):

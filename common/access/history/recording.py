@@ -101,15 +101,23 @@ def add(record: Model, verb: Change.Verb, rows: Sequence[Row]) -> None:
     owner = attrgetter(path)(record) if path else record
     own, owners = catalogue.name(record), catalogue.name(owner)
     name = (own if owners in own else " · ".join(filter(None, [own, owners])))[:200]
+    action, values = recording.action(), [[joined([each]).dump() for each in row] for row in rows]
+    search = fold(" ".join([name, *(str(each) for row in rows for each in row[1:])]))
+    last = action.changes.last() if verb == Change.Verb.CHANGED and owner is record else None
+    if last and (last.model, last.about) == (model, catalogue.key(record)):
+        # A user's fields and roles, say, are one change to a reader.
+        last.values, last.search = last.values + values, f"{last.search} {search}"
+        last.save()
+        return
     Change.objects.create(
-        action=recording.action(),
+        action=action,
         verb=verb,
         model=model,
         name=name,
         about=catalogue.key(owner),
         url="" if verb == Change.Verb.REMOVED and owner is record else catalogue.url(owner),
-        values=[[joined([each]).dump() for each in row] for row in rows],
-        search=fold(" ".join([name, *(str(each) for row in rows for each in row[1:])])),
+        values=values,
+        search=search,
     )
 
 

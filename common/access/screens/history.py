@@ -27,7 +27,7 @@ _BULK = "bulk"
 class ActionTable(Table):
     at = tables.Column(_("When"), attrs={"td": {"class": "text-nowrap"}})
     user = tables.Column(_("Who"), empty_values=())
-    what = tables.Column(_("What"), empty_values=(), orderable=False)
+    what = tables.Column(_("What was done"), empty_values=(), orderable=False)
     reason = tables.Column(_("Why"), orderable=False, attrs={"td": {"class": "text-break"}})
 
     class Meta(Table.Meta):
@@ -69,7 +69,7 @@ class ActionFilter(SearchFilter):
     search_fields = ("search",)
     about = django_filters.CharFilter(method="of_record", widget=forms.HiddenInput)
     user = django_filters.ChoiceFilter(label=_("Who"))
-    kind = django_filters.ChoiceFilter(label=_("What"), method="of_kind", choices=_kinds)
+    kind = django_filters.ChoiceFilter(label=_("Kind"), method="of_kind", choices=_kinds)
     since = _day(label=_("From"), lookup_expr="date__gte")
     until = _day(label=_("To"), lookup_expr="date__lte")
 
