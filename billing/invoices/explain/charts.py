@@ -95,7 +95,7 @@ def deltas(days: list[dict[str, Any]], limits: dict[str, int]) -> SafeString:
     width, every = max(min(int(slot * 2 / 3), 30), 1), -(-len(days) // _MOST_LABELS)
 
     def y(pct: Decimal | int) -> int:
-        shown = min(max(Decimal(pct), _LOWEST_DELTA), _HIGHEST_DELTA)
+        shown = min(max(Decimal(pct), Decimal(_LOWEST_DELTA)), Decimal(_HIGHEST_DELTA))
         return bottom - round((shown - _LOWEST_DELTA) * (bottom - top) / (_HIGHEST_DELTA - _LOWEST_DELTA))
 
     edges = [_LOWEST_DELTA, *sorted(limits.values()), _HIGHEST_DELTA]
@@ -114,9 +114,8 @@ def deltas(days: list[dict[str, Any]], limits: dict[str, int]) -> SafeString:
             shapes.append(rule(f"M{middle - 4} {tip}l4 {rise}l4 {-rise}", NAVY))
         if place % every == 0:
             shapes.append(label(middle, bottom + 24, _short(each["day"])))
-    for pct in edges:
-        shapes.append(label(left - 6, y(pct) + 4, f"{pct}%", "end"))
-    shapes += [rule(f"M{left} {y(pct)}H{right}", RED, stroke_dasharray="6 3") for pct in edges[1:-1]]
+    shapes += [label(left - 6, y(edge) + 4, f"{edge}%", "end") for edge in edges]
+    shapes += [rule(f"M{left} {y(edge)}H{right}", RED, stroke_dasharray="6 3") for edge in edges[1:-1]]
     return picture(say(text("Each day's difference Δ against the limits of the classes.")), bottom + 30, shapes)
 
 

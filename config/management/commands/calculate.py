@@ -28,7 +28,7 @@ class Command(commands.Command):
 
 def _shown(line: Line) -> dict[str, Any]:
     shown = line.dump()
-    del shown["origin"], shown["evidence"]
+    del shown["origin"], shown["evidence"], shown["worked_quantity"], shown["worked_price"]
     return shown | {
         "detail": line.detail and say(line.detail),
         "formula": say(line.formula),
