@@ -3,7 +3,7 @@ from ipaddress import ip_address
 from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import BaseUserCreationForm
+from django.contrib.auth.forms import BaseUserCreationForm, UsernameField
 from django.contrib.auth.models import User
 from django.utils.translation import gettext_lazy as _
 
@@ -23,9 +23,10 @@ class LeaveForm(Styled, forms.Form):
 
 
 class FirstUserForm(Styled, BaseUserCreationForm):
-    class Meta(BaseUserCreationForm.Meta):
+    class Meta:
         model = User
         fields = ("username", "email")
+        field_classes = {"username": UsernameField}
         help_texts = {"username": _("Without spaces."), "email": _("For a forgotten password.")}
 
     def __init__(self, *args: Any, **options: Any) -> None:

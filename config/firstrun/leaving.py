@@ -60,7 +60,8 @@ def finish() -> Path:
     # The database moves last. Once it is there, whatever has its old name belongs to the new installation.
     if not (folder / database.name).exists():
         owned = (settings.MEDIA_ROOT, settings.OUTBOX_DIR, settings.KSEF_DIR, settings.MAIL_FILE)
-        for path in map(Path, (*owned, first_user.password_file(), f"{database}-wal", f"{database}-shm", database)):
+        beside = (Path(f"{database}-{ending}") for ending in ("wal", "shm"))
+        for path in (*owned, first_user.password_file(), *beside, database):
             if path.exists():
                 path.rename(folder / path.name)
     installing.install()

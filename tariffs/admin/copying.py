@@ -18,7 +18,7 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
     require_viewing(request, "tariff")
     require(request, "add_tariff", "add_rate")
     source = get_object_or_404(models.Tariff, pk=pk)
-    form = CopyForm(request.POST or None, initial=_proposal(source))
+    form = CopyForm(request.POST or None, initial=_proposal(source) | request.GET.dict())
     if form.is_valid():
         with refusals_on(form):
             draft = copying.copy(source, user=request.user.get_username(), **form.cleaned_data)

@@ -66,7 +66,8 @@ def test_a_newcomer_goes_from_the_demonstration_to_a_first_invoice_in_the_browse
 
             said = greeting(process)
             # A full pipe would stop the server.
-            Thread(target=lambda: [print(line, end="") for line in process.stdout], daemon=True).start()
+            reader = Thread(target=lambda: [print(line, end="") for line in process.stdout], daemon=True)
+            reader.start()
             assert f"{address}start/first-user/?key=" in said and "Password" not in said
             [aside] = tmp_path.glob("demonstration-*")
             assert count(aside, "invoices_document") == made_up > 0
@@ -127,3 +128,5 @@ def test_a_newcomer_goes_from_the_demonstration_to_a_first_invoice_in_the_browse
             assert mailbox.recipients[1] == ["najemca@example.com"]
             assert [part.get_filename() for part in mailbox.messages[1].iter_attachments()] == ["FV-2026-000001.pdf"]
             assert (count(tmp_path, "invoices_document"), count(tmp_path, "auth_user")) == (1, 1)
+        process.terminate()
+        reader.join(90)

@@ -40,6 +40,10 @@ def test_every_page_needs_a_signed_in_user(client, db):
     walked = set(routes()) - OPEN
     assert len(walked) > 100
     for route in walked:
+        if re.match(r"/api/v1/(?!docs|openapi|$)", route):
+            # Each takes one method, and asks for a token.
+            assert {client.get(route).status_code, client.post(route).status_code} == {401, 405}, route
+            continue
         for response in (client.get(route), client.post(route)):
             assert response.status_code == 302, route
             assert re.match(r"(/admin)?/login/|/admin/$", response.url), route

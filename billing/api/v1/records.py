@@ -34,7 +34,9 @@ def customers(rows: Rows) -> Iterator[Customer]:
         yield Customer(
             customer_id=row.code,
             **{name: getattr(row, name) for name in ("name", "street", "postal_code", "city", "country")},
-            **{name: getattr(row, name) or None for name in ("nip", "foreign_tax_id", "email")},
+            nip=row.nip or None,
+            foreign_tax_id=row.foreign_tax_id or None,
+            email=row.email or None,
         )
 
 

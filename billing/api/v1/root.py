@@ -6,6 +6,7 @@ from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest
+from django.urls import URLPattern
 from django.views.decorators.cache import never_cache
 from ninja import NinjaAPI, Swagger
 from ninja.parser import Parser
@@ -49,6 +50,6 @@ def urls() -> tuple[list[Any], str, str]:
     """The description is for signed-in users. Everything else asks for a token, and takes no session."""
     patterns, app, namespace = api.urls
     for pattern in patterns:
-        if pattern.name not in ("openapi-view", "openapi-json", "api-root"):  # type: ignore[union-attr]
-            pattern.callback = login_not_required(never_cache(pattern.callback))  # type: ignore[arg-type]
+        if isinstance(pattern, URLPattern) and str(pattern.name) not in ("openapi-view", "openapi-json", "api-root"):
+            pattern.callback = login_not_required(never_cache(pattern.callback))
     return patterns, app, namespace

@@ -41,7 +41,8 @@ class Interval(Closed):
 
 
 if TYPE_CHECKING:
-    Register = Method = str
+    Register = str
+    Method = str
     ProfileItem = Interval
 else:
     Register, Method = Literal[tuple(REGISTERS)], Literal[tuple(METHODS)]

@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from billing.invoices.models import Revision
+from common.access.models import Action
 from config.tasks import drain
 from customers.metering.models import ProfileMonth, Reading
 from customers.uploads import deciding
@@ -38,6 +39,7 @@ def test_readings_are_an_import_that_repeats_harmlessly_and_can_be_undone(progra
     assert (upload.name, upload.stored_by, upload.state) == ("API-odczyty-zdalne.csv", "meters", "stored")
     first = Reading.objects.get(value=1000)
     assert (first.meter.multiplier, first.method, first.recorded_by) == (20, "remote", "meters")
+    assert set(Action.objects.values_list("user", flat=True)) == {"meters"}
     deciding.undo(upload.pk)
     assert not Reading.objects.current().exists()
 

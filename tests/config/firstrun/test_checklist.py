@@ -1,4 +1,6 @@
+import re
 from datetime import date
+from html import unescape
 from io import BytesIO
 
 import numpy as np
@@ -54,6 +56,11 @@ def test_ones_own_tariff_counts_once_it_is_active(real):
     assert "tariff" not in done()
     Tariff.objects.update(active=True)
     assert "tariff" in done()
+
+
+def test_a_copy_made_as_ones_own_is_not_proposed_as_the_originals_successor(real, clerk):
+    link = unescape(re.search(r'href="([^"]*/copy/[^"]*)"', clerk.get("/start/tariff/").text)[1])
+    assert not any(field.value() for field in clerk.get(link).context["form"])
 
 
 def test_an_opening_reading_is_due_on_the_eve_of_the_first_day_billed_here(real, install_tariffs):
