@@ -57,7 +57,6 @@ class DifferenceTable(Table):
     their_gross = MoneyColumn(_("Earlier, gross"), accessor="theirs__gross")
     our_gross = MoneyColumn(_("Here, gross"), accessor="ours__gross")
     change_gross = MoneyColumn(_("Difference, gross"), accessor="change__gross")
-    their_kwh = NumberColumn(_("Earlier, kWh"), accessor="theirs__kwh")
     change_kwh = NumberColumn(_("Difference, kWh"), accessor="change__kwh")
 
     class Meta(Table.Meta):
