@@ -43,3 +43,12 @@ def test_the_compiled_catalogue_is_up_to_date():
     assert [
         entry.msgid for entry in entries if not entry.msgctxt and compiled.gettext(entry.msgid) != entry.msgstr
     ] == []
+
+
+def test_the_guides_name_the_same_buttons_as_the_screens_in_each_language():
+    def named(guide):
+        bold = re.findall(r"\*\*(.+?)\*\*", (ROOT / "docs" / guide).read_text("utf-8"), re.S)
+        return [name for each in bold for name in " ".join(each.split()).split(" → ")]
+
+    polish = {entry.msgid: entry.msgstr for entry in polib.pofile(CATALOGUE).translated_entries() if not entry.msgctxt}
+    assert [polish[name] for name in named("guide.md")] == named("przewodnik.md")
