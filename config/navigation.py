@@ -82,6 +82,9 @@ def menu(request: HttpRequest) -> dict[str, Any]:
     sections = [(heading, [(label, reverse(name)) for label, name in links]) for heading, links in _SECTIONS]
     above = [url for _heading, links in sections for _label, url in links if request.path.startswith(url)]
     current = max((url for url in above if url != "/" or request.path == url), key=len, default=None)
+    if current is None and request.path.startswith(reverse("admin:index")):
+        # Rates, groups and the other parts of a tariff have addresses of their own.
+        current = reverse("admin:tariffs_tariff_changelist")
     marked = [(heading, [(*link, link[1] == current) for link in links]) for heading, links in sections]
     # The section of the current page is open, and on other pages the first, which has the month's work.
     shown = next((heading for heading, links in marked if heading and any(link[2] for link in links)), _SECTIONS[1][0])

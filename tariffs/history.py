@@ -29,10 +29,14 @@ def _by_label(rates: Iterable[spec.Rate]) -> dict[str, spec.Rate]:
     single = (
         rate.model_copy(update={"groups": groups, "area": area})
         for rate in rates
-        for groups in [(code,) for code in rate.groups] or [()]
-        for area in [(code,) for code in rate.area] or [()]
+        for groups in _singly(rate.groups)
+        for area in _singly(rate.area)
     )
     return {str(wording.label(rate)): rate for rate in single}
+
+
+def _singly(codes: tuple[str, ...]) -> list[tuple[str, ...]]:
+    return [(code,) for code in codes] if codes else [()]
 
 
 def _figure(rate: spec.Rate | None, remarks: bool = False) -> Text | str:

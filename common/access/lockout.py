@@ -26,9 +26,9 @@ def client_address(request: HttpRequest) -> str | None:
 
 
 def locked_names() -> set[str]:
-    failures: Counter[tuple[str, str]] = Counter()
+    failures: Counter[tuple[str, str | None]] = Counter()
     for each in AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME):
-        failures[each.username, each.ip_address] += each.failures_since_start
+        failures[each.username or "", each.ip_address] += each.failures_since_start
     return {name for (name, _address), count in failures.items() if count >= settings.AXES_FAILURE_LIMIT}
 
 

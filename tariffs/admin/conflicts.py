@@ -4,7 +4,6 @@ from typing import Any
 
 from django.contrib import admin
 from django.forms import model_to_dict
-from django.forms.models import _get_foreign_key  # type: ignore[attr-defined]
 
 from common import locking
 from tariffs import editing, models
@@ -14,7 +13,7 @@ def version(pages: admin.ModelAdmin, record: Any) -> str:
     """Changes with the record, and with any of the rows that are edited on its page."""
     records = [record]
     for inline in pages.inlines:
-        link = _get_foreign_key(pages.model, inline.model, inline.fk_name)
+        link = next(field for field in inline.model._meta.fields if field.related_model is pages.model)
         records += inline.model._base_manager.filter(**{link.name: record}).order_by("pk")
     return locking.fingerprint([model_to_dict(each) for each in records])
 

@@ -31,7 +31,7 @@ def test_a_clerk_enters_the_next_tariff_and_bills_with_it(page, installed):
     page.get_by_role("button", name="Activate").click()
     page.get_by_text("The tariff is active.").wait_for()
 
-    page.get_by_role("link", name="Back to billing").click()
+    page.get_by_role("link", name="Dashboard").click()
     page.get_by_role("button", name="Check and draft").click()
     page.get_by_role("progressbar").wait_for()
     drain()

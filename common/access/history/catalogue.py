@@ -1,7 +1,7 @@
 """The shape of the description that `settings.ACCESS_HISTORY` names, since this layer knows no other's models."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -20,6 +20,8 @@ class Kind:
     owner: str = ""
     # Where it is given, no other field is ever read.
     only: tuple[str, ...] = ()
+    # For fields that no form shows under their own name.
+    labels: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

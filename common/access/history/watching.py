@@ -63,13 +63,14 @@ def _differences(before: Any, after: Any) -> list[recording.Row]:
     rows: list[recording.Row] = []
     for field in options.concrete_fields:
         listed = field.name in kind.only if kind.only else field.editable and not field.primary_key
-        if not listed or field.name == kind.owner:
+        if not listed or field.name == kind.owner.partition(".")[0]:
             continue
         old, new = (each and field.value_from_object(each) for each in (before, after))
         # Of a record that comes or goes, what is empty or left at “no” says nothing.
         unset = not (before and after) and all(each is False or each in (None, "", [], {}) for each in (old, new))
         if old != new and not unset:
-            rows.append((recording.wording(field.verbose_name), _shown(field, before), _shown(field, after)))
+            label = recording.wording(kind.labels.get(field.name, field.verbose_name))
+            rows.append((label, _shown(field, before), _shown(field, after)))
     return rows
 
 

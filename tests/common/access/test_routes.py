@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from html import unescape
 
 import pytest
 from django.db import connection
@@ -136,10 +137,10 @@ def test_a_viewer_is_offered_only_what_opens_and_reading_stores_nothing(installe
             assert "unsafe" not in response["Content-Security-Policy"], address
             assert set(re.findall(r'method="post" action="([^"]*)', response.text)) <= {"/logout/", "/language/"}
             assert 'name="_save"' not in response.text, address
-            for link in re.findall(r'<a [^>]*href="(/[^"#?]*)', response.text):
-                if (kind := re.sub(r"\d+", "", link)) not in seen:
+            for link in re.findall(r'<a [^>]*href="(/[^"#]*)', response.text):
+                if (kind := re.sub(r"\d+|\?.*", "", link)) not in seen:
                     seen.add(kind)
-                    waiting.append(link)
+                    waiting.append(unescape(link))
     assert len(seen) > 50
 
 
