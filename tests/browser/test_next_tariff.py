@@ -39,6 +39,5 @@ def test_a_clerk_enters_the_next_tariff_and_bills_with_it(page, installed):
     page.get_by_role("progressbar").wait_for()
     drain()
     page.get_by_role("link", name="FV/").click()
-    expect(page.get_by_role("row").filter(has_text="Variable network charge")).to_contain_text(
-        "500 kWh × 0.30 zł = 150.00 zł"
-    )
+    page.get_by_text("Variable network charge", exact=True).click()
+    expect(page.get_by_text("500 kWh × 0.30 zł = 150.00 zł")).to_be_visible()
