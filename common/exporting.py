@@ -19,6 +19,7 @@ from common.display import plain
 from common.folding import fold
 from common.listing import DayColumn, MoneyColumn, NumberColumn
 from common.numbers import money
+from common.paging import Pages
 from common.tables import writing
 
 _TYPED = (NumberColumn, DayColumn, DateColumn, DateTimeColumn)
@@ -28,7 +29,7 @@ def table_page(
     request: HttpRequest, template: str, table: Table, title: Any, context: dict[str, Any], per_page: int = 50
 ) -> HttpResponseBase:
     """What a `ListPage` does, for rows that are worked out and not stored."""
-    RequestConfig(request, paginate={"per_page": per_page}).configure(table)
+    RequestConfig(request, paginate={"per_page": per_page, "paginator_class": Pages}).configure(table)
     if form := request.GET.get("export"):
         return download(table, str(title), form)
     return render(request, template, context | {"table": table})

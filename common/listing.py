@@ -70,11 +70,11 @@ class SearchFilter(django_filters.FilterSet):
 
     def find(self, rows: "QuerySet[Any]", _name: str, value: str) -> "QuerySet[Any]":
         for word in value.split()[:8]:
-            rows = rows.filter(reduce(or_, (_holds(name, word) for name in self.search_fields)))
+            rows = rows.filter(reduce(or_, (holds(name, word) for name in self.search_fields)))
         return rows
 
 
-def _holds(name: str, word: str) -> Q:
+def holds(name: str, word: str) -> Q:
     if name.endswith("search"):
         # A NIP is stored without its dashes and its country.
         digits = word.replace("-", "").upper().removeprefix("PL")

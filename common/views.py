@@ -26,13 +26,14 @@ from django_tables2 import SingleTableMixin
 
 from common import exporting, locking
 from common.display import say
+from common.paging import Pages
 from common.tables import cells
 from common.text import Refusal
 
 
 class ListPage(SingleTableMixin, FilterView):
     template_name = "common/list.html"
-    table_pagination = {"per_page": 50}
+    table_pagination = {"per_page": 50, "paginator_class": Pages}
     title: Any = ""
     empty_text: Any = ""
     # Buttons: labels with URL names. The first is the main one.

@@ -53,7 +53,7 @@ class Imported(Versioned):
 
 class Customer(models.Model):
     code = models.CharField(_("customer number"), max_length=40, unique=True)
-    name = models.CharField(_("name"), max_length=250)
+    name = models.CharField(_("name"), max_length=250, db_index=True)
     nip = models.CharField("NIP", max_length=20, blank=True, help_text=_("Empty for a consumer."))
     street = models.CharField(_("street"), max_length=200)
     postal_code = models.CharField(_("postal code"), max_length=12)

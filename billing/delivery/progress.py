@@ -17,12 +17,12 @@ PATIENCE = timedelta(minutes=10)
 
 def steps(run: Run, **_: Any) -> tuple[int, int]:
     """A PDF and a first attempt at mail for each document. What has failed is no longer under way."""
-    moving = _not_stuck_on_ksef()
-    pdfs = Pdf.objects.filter(document__run=run).aggregate(
+    moving, own = _not_stuck_on_ksef(), run.its_documents()
+    pdfs = Pdf.objects.filter(own).aggregate(
         total=Count("pk"), left=Count("pk", filter=Q(sha256="", error="") & moving)
     )
     under_way = Q(state__in=[Mail.State.WAITING, Mail.State.SENDING], attempts=0, document__pdf__error="") & moving
-    mail = Mail.objects.filter(document__run=run).aggregate(total=Count("pk"), left=Count("pk", filter=under_way))
+    mail = Mail.objects.filter(own).aggregate(total=Count("pk"), left=Count("pk", filter=under_way))
     total = pdfs["total"] + mail["total"]
     return total - pdfs["left"] - mail["left"], total
 

@@ -4,7 +4,8 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.delivery.models import Mail
 from billing.invoices.models import Run
-from common.listing import SearchFilter, Table
+from billing.invoices.screens.searching import DocumentSearch
+from common.listing import Table
 
 
 class MailTable(Table):
@@ -19,10 +20,11 @@ class MailTable(Table):
         fields = ("document", "payer", "to", "state", "sent_at")
 
 
-class MailFilter(SearchFilter):
-    search_fields = ("document__number", "document__payer__search", "to")
+class MailFilter(DocumentSearch):
+    path = "document__"
 
-    run = django_filters.ModelChoiceFilter("document__run", label=_("Billing run"), queryset=Run.objects.all())
+    to = django_filters.CharFilter(label=_("Addressee"), lookup_expr="icontains")
+    run = django_filters.ModelChoiceFilter(label=_("Billing run"), queryset=Run.objects.all(), method="of_run")
 
     class Meta:
         model = Mail

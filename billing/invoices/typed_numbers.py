@@ -28,6 +28,15 @@ def matching(typed: str) -> list[int]:
     return [pk for pk, counter, sequence in rows if counter in counters[sequence]]
 
 
+def series_holding(typed: str) -> list[int]:
+    """Ids of counters. Digits alone name a series only as its year, since they are likelier a number or a name."""
+    wanted = _tokens(typed)
+    if not wanted or (typed.isdecimal() and len(typed) != 4):
+        return []
+    rows = Counter.objects.values_list("pk", "series")
+    return [pk for pk, series in rows if not wanted - _tokens(re.sub(r"\{N+\}", " ", series))]
+
+
 def _cuts(length: int) -> list[tuple[int, int]]:
     """Typed without its slashes, the sequence is the beginning or the end of a run of digits."""
     return [(start, width) for width in range(1, min(length, _WIDEST) + 1) for start in (0, length - width)]

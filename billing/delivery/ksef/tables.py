@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 import django_filters
@@ -9,8 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from billing.delivery.ksef import advice
 from billing.delivery.ksef.models import EInvoice
 from billing.invoices.models import Run
-from common.listing import DayColumn, SearchFilter, Table
+from billing.invoices.screens.searching import DocumentSearch
+from common.listing import DayColumn, Table
 
+_KSEF_NUMBER = re.compile(r"[0-9]{10}-[0-9]")
 _WHOLE = {"td": {"class": "text-nowrap"}}
 
 
@@ -26,10 +29,10 @@ class EInvoiceTable(Table):
         fields = ("document", "payer", "issue_date", "state", "ksef_number")
 
 
-class EInvoiceFilter(SearchFilter):
-    search_fields = ("document__number", "document__payer__search", "ksef_number")
+class EInvoiceFilter(DocumentSearch):
+    path = "document__"
 
-    run = django_filters.ModelChoiceFilter("document__run", label=_("Billing run"), queryset=Run.objects.all())
+    run = django_filters.ModelChoiceFilter(label=_("Billing run"), queryset=Run.objects.all(), method="of_run")
     deadline = django_filters.ChoiceFilter(
         label=_("Deadline"),
         method="by_deadline",
@@ -39,6 +42,11 @@ class EInvoiceFilter(SearchFilter):
     class Meta:
         model = EInvoice
         fields = ("state",)
+
+    def find(self, rows: "QuerySet[Any]", _name: str, value: str) -> "QuerySet[Any]":
+        if _KSEF_NUMBER.match(value):
+            return rows.filter(ksef_number__startswith=value.upper())
+        return super().find(rows, _name, value)
 
     def by_deadline(self, rows: "QuerySet[Any]", _name: str, value: str) -> "QuerySet[Any]":
         return rows.filter(advice.by_deadline(value, timezone.localdate()))

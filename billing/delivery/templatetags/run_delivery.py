@@ -12,7 +12,7 @@ register = template.Library()
 
 @register.inclusion_tag("delivery/run.html")
 def run_delivery(run: Run) -> dict[str, Any]:
-    counts = dict(Mail.objects.filter(document__run=run).order_by().values_list("state").annotate(Count("pk")))
+    counts = dict(Mail.objects.filter(run.its_documents()).order_by().values_list("state").annotate(Count("pk")))
     return {
         "run": run,
         "states": [(state, label, counts[state]) for state, label in Mail.State.choices if state in counts],

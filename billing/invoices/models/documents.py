@@ -27,6 +27,11 @@ class Run(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("invoices:run", args=[self.pk])
 
+    def its_documents(self) -> models.Q:
+        """For rows with a `document`. The range adds no condition, but lets the database skip the other months."""
+        ends = self.documents.aggregate(low=models.Min("pk"), high=models.Max("pk"))
+        return models.Q(document__run=self, document__gte=ends["low"] or 0, document__lte=ends["high"] or 0)
+
 
 class Documents(models.QuerySet["Document"]):
     def with_amounts(self) -> "Documents":
@@ -54,10 +59,10 @@ class Document(models.Model):
     counter = models.ForeignKey(Counter, models.PROTECT, related_name="documents")
     sequence = models.PositiveIntegerField()
     # Empty for a document that is not for a billing period.
-    run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="documents")
+    run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="documents", db_index=False)
     customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="documents")
     payer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("payer"), related_name="paid_documents")
-    issue_date = models.DateField(_("issue date"), db_index=True)
+    issue_date = models.DateField(_("issue date"))
     due_date = models.DateField(_("due date"))
     first = models.DateField(_("from"))
     last = models.DateField(_("to"))
@@ -85,6 +90,11 @@ class Document(models.Model):
         verbose_name, verbose_name_plural = _("invoice"), _("invoices")
         ordering = ["-pk"]
         constraints = [models.UniqueConstraint(fields=["counter", "sequence"], name="a_number_is_used_once")]
+        # For the list's filters and for each of its orders.
+        indexes = [
+            models.Index(fields=[name, "id"], name=f"document_by_{name}")
+            for name in ("run", "kind", "issue_date", "first", "last", "net", "gross")
+        ]
 
     def __str__(self) -> str:
         return self.number

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.invoices import history, trial
 from billing.invoices.models import Check, Document, Revision
 from billing.invoices.screens import tables
+from billing.invoices.screens.searching import DocumentSearch
 from common.views import ListPage
 from tariffs.models import Tariff
 
@@ -20,7 +21,7 @@ class DocumentList(ListPage):
 
 class LetterList(ListPage):
     title, empty_text = _("Letters"), _("No letters yet.")
-    table_class, filterset_class = tables.LetterTable, tables.LetterFilter
+    table_class, filterset_class = tables.LetterTable, DocumentSearch
     queryset = Document.objects.filter(kind=Document.Kind.LETTER).select_related("customer")
 
 

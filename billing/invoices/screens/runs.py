@@ -4,7 +4,8 @@ from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Count, Q
+from django.db.models import Count, OuterRef, Q, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -27,14 +28,19 @@ def month_form() -> forms.MonthForm:
     return forms.MonthForm(initial={"month": drafting.next_month() or last_month})
 
 
+def _drafts(*states: str) -> Coalesce:
+    """A subquery, so that only the runs of the page shown are counted."""
+    own = Draft.objects.filter(run=OuterRef("pk"), state__in=states).order_by().values("run")
+    return Coalesce(Subquery(own.annotate(count=Count("*")).values("count")), 0)
+
+
 class RunList(ListPage):
     title, template_name = _("Billing runs"), "invoices/run_list.html"
     empty_text = _("No month has been billed yet.")
     table_class, filterset_class = tables.RunTable, SearchFilter
+    table_pagination = ListPage.table_pagination | {"per_page": 12}
     queryset = Run.objects.annotate(
-        issued=Count("drafts", filter=Q(drafts__state=State.ISSUED)),
-        ready=Count("drafts", filter=Q(drafts__state=State.READY)),
-        parked=Count("drafts", filter=Q(drafts__state__in=[State.PARKED, State.BEHIND])),
+        issued=_drafts(State.ISSUED), ready=_drafts(State.READY), parked=_drafts(State.PARKED, State.BEHIND)
     ).order_by("-month")
 
     def get_context_data(self, **options: Any) -> dict[str, Any]:

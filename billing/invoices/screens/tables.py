@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.invoices import extras, finding_names
 from billing.invoices.models import Check, Document, Draft, Extra, Part, Revision, Run
+from billing.invoices.screens.searching import DocumentSearch
 from common.display import say
 from common.listing import DayColumn, MoneyColumn, NumberColumn, SearchFilter, Table
 
@@ -107,9 +108,7 @@ class DocumentTable(Table):
         fields = ("number", "customer", "issue_date", "first", "last", "net", "gross")
 
 
-class DocumentFilter(SearchFilter):
-    search_fields = ("number", "customer__search", "payer__search")
-
+class DocumentFilter(DocumentSearch):
     run = django_filters.ModelChoiceFilter(label=_("Billing run"), queryset=Run.objects.all())
     kind = django_filters.ChoiceFilter(
         label=_("Kind"), choices=[each for each in Document.Kind.choices if each[0] != Document.Kind.LETTER]
@@ -139,10 +138,6 @@ class LetterTable(Table):
     class Meta(Table.Meta):
         model = Document
         fields = ("number", "customer", "issue_date", "subject")
-
-
-class LetterFilter(SearchFilter):
-    search_fields = ("number", "customer__search")
 
 
 class ExtraTable(Table):

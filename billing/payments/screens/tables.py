@@ -3,10 +3,12 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.invoices import typed_numbers
+from billing.invoices.screens import searching
 from billing.payments import statement
 from billing.payments.models import Account, Entry, OpenItem
 from common.listing import DayColumn, MoneyColumn, MonthFilter, SearchFilter, Table
@@ -71,11 +73,19 @@ class EntryTable(Table):
 
 
 class EntryFilter(SearchFilter):
-    search_fields = ("customer__search", "document__number", "reference", "note")
+    search_fields = ("customer__search",)
 
+    text = django_filters.CharFilter(label=_("Description"), method="described")
     kind = django_filters.ChoiceFilter(label=_("Kind"), choices=Entry.Kind.choices)
     month = MonthFilter(label=_("Month"), field_name="day")
     customer = django_filters.NumberFilter(method="of_customer", widget=forms.HiddenInput, max_value=2**62)
+
+    def find(self, rows: "QuerySet[Entry]", _name: str, value: str) -> "QuerySet[Entry]":
+        named, numbers = searching.customers_named(value.split()[:8]), typed_numbers.matching(value)
+        return rows.filter(Q(customer__in=named) | Q(document__in=numbers))
+
+    def described(self, rows: "QuerySet[Entry]", _name: str, value: str) -> "QuerySet[Entry]":
+        return rows.filter(Q(note__icontains=value) | Q(reference__icontains=value))
 
     def of_customer(self, rows: "QuerySet[Entry]", _name: str, value: Any) -> "QuerySet[Entry]":
         return rows.filter(customer=int(value))

@@ -46,3 +46,15 @@ def test_what_matches_nothing_says_what_can_be_typed(clerk, installed, typed):
     metered(), bill("2026-05")
     page = clerk.get("/search/", {"q": typed}, headers={"Accept-Language": "en"})
     assert page.context["groups"] == [] and "Type a name" in page.text
+
+
+@pytest.mark.parametrize("address", ["/invoices/", "/mail/", "/ksef/", "/ledger/"])
+def test_lists_of_documents_are_searched_by_party_and_by_number(clerk, network, address):
+    def found(typed):
+        rows = clerk.get(address, {"q": typed}).context["table"].page
+        return sorted(getattr(row.record, "document", row.record).sequence for row in rows)
+
+    assert found("zolta laka") == found("999-000-10-02") == [Document.objects.get(customer__code="K1").sequence]
+    assert found("FV/2026/000007") == found("fv 2026 7") == [7]
+    assert found("FV/2027/000007") == found("KOR") == []
+    assert len(found("FV/2026")) == (0 if address == "/ledger/" else 12)

@@ -33,7 +33,7 @@ def ksef_panel(document: Document) -> dict[str, Any]:
 
 @register.inclusion_tag("ksef/run.html")
 def ksef_run(run: Run) -> dict[str, Any]:
-    counts = dict(EInvoice.objects.filter(document__run=run).order_by().values_list("state").annotate(Count("pk")))
+    counts = dict(EInvoice.objects.filter(run.its_documents()).order_by().values_list("state").annotate(Count("pk")))
     return {
         "run": run,
         "link": Link.current(),
