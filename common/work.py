@@ -7,12 +7,10 @@ from datetime import timedelta
 from itertools import islice
 from typing import Any, TypeVar
 
-from celery import current_app
 from django.conf import settings
 from django.db import models, transaction
 from django.utils import timezone
-from kombu.exceptions import OperationalError
-from redis import RedisError
+from django.utils.module_loading import import_string
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -25,10 +23,15 @@ def wake(task: str) -> None:
     """Queues a task once the transaction commits. If the broker is away, the sweeper makes up for it."""
 
     def send() -> None:
+        # Imported here because they are slow to load, and most commands queue nothing.
+        from kombu.exceptions import OperationalError
+        from redis import RedisError
+
+        app = import_string(settings.WORK_APP)
         try:
-            with current_app.connection_for_write() as broker:
+            with app.connection_for_write() as broker:
                 broker.ensure_connection(max_retries=0)
-                current_app.send_task(task, connection=broker, retry=False, ignore_result=True)
+                app.send_task(task, connection=broker, retry=False, ignore_result=True)
         except (OperationalError, RedisError, OSError) as error:
             log.warning("Could not queue %s: %s", task, error)
 

@@ -184,6 +184,8 @@ KSEF_KEY_PASSWORD = os.environ.get("KSEF_KEY_PASSWORD", "")
 # An httpx transport to use in place of the network.
 KSEF_TRANSPORT = None
 
+# Loaded when a task is first queued, since most commands queue none.
+WORK_APP = "config.celery.app"
 # Without a broker, work waits in the database for `work` or for a worker's sweeper.
 CELERY_BROKER_URL = os.environ.get("REDIS_URL", "")
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None

@@ -8,7 +8,6 @@ from django.db.models import Sum
 from django.utils import timezone, translation
 from django.utils.text import capfirst
 
-from billing.delivery.paper import invoice as paper
 from billing.invoices import letters
 from billing.invoices.models import Document
 from billing.payments import ledger
@@ -53,6 +52,9 @@ def title_of(entry: Entry) -> str:
 
 def pdf(statement: Statement) -> bytes:
     """Without a number, and not stored."""
+    # Imported here because WeasyPrint takes half a second to load, which pages and commands need not pay.
+    from billing.delivery.paper import invoice as paper
+
     return paper.pdf(letters.unnumbered(statement.customer, *_letter(statement), issue_date=timezone.localdate()))
 
 

@@ -15,7 +15,8 @@ from billing.invoices import drafting, issuing
 from billing.invoices.models import Document, Draft
 from common import work
 from common.text import text
-from config import celery_app, tasks
+from config import tasks
+from config.celery import app as celery_app
 from config.demo import servers
 from config.demo.processes import Family
 from tests.billing.delivery.smtp import mail_server

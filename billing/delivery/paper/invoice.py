@@ -5,7 +5,6 @@ from typing import Any
 
 from django.template.loader import render_to_string
 from django.utils import translation
-from num2words import num2words
 
 from billing.delivery import bank, naming
 from billing.delivery.paper import annex, ksef, letter, pictures, press
@@ -44,6 +43,8 @@ def html(document: Document) -> str:
 
 
 def in_words(amount: Decimal) -> str:
+    from num2words import num2words  # Slow to import: it loads every language.
+
     return str(num2words(amount, lang="pl", to="currency", currency="PLN", separator=""))
 
 
