@@ -30,7 +30,11 @@ def install(*, example: bool = False) -> None:
 
 def own_tariffs() -> "QuerySet[Tariff]":
     """Those that did not come with the product."""
-    return Tariff.objects.exclude(code__in=[path.stem for path in (store.SHIPPED / "tariffs").glob("*.toml")])
+    return Tariff.objects.exclude(code__in=shipped_codes())
+
+
+def shipped_codes() -> list[str]:
+    return [path.stem for path in (store.SHIPPED / "tariffs").glob("*.toml")]
 
 
 def add_example_operator() -> None:

@@ -18,15 +18,24 @@ BASE_DIR = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 _USUAL_DATA_DIR = Path.home() / ".local/share/taryfikator" if BASE_DIR == _PACKAGE else BASE_DIR / "data"
 DATA_DIR = Path(env.str("DATA_DIR", "") or _USUAL_DATA_DIR).resolve()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+# What every machine must see. It is never created here, since an empty stand-in would hide a share that is not mounted.
+SHARED_DIR = Path(env.str("SHARED_DIR", "") or DATA_DIR).resolve()
+if not SHARED_DIR.is_dir():
+    raise SystemExit(f"SHARED_DIR: there is no folder {SHARED_DIR}")
 
-SECRET_KEY = os.environ.get("SECRET_KEY") or stored_secret(DATA_DIR / "secret-key")
+SECRET_KEY = os.environ.get("SECRET_KEY") or stored_secret(SHARED_DIR / "secret-key")
 DEBUG = env.bool("DEBUG", False)
-ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost"])
+_LOOPBACK = ["127.0.0.1", "localhost", "[::1]"]
+ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=_LOOPBACK)
 
-if env.bool("HTTPS", False):
+# Unset, it is required of everybody but a browser on this machine.
+_HTTPS = env.bool("HTTPS") if os.environ.get("HTTPS") else None
+PLAIN_HTTP_HOSTS = [] if _HTTPS else _LOOPBACK
+if _HTTPS is not False:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = env.bool("HSTS_SUBDOMAINS", True)
 
 INSTALLED_APPS = [
     "config",
@@ -69,7 +78,10 @@ INSTALLED_APPS = [
     "ninja",
 ]
 MIDDLEWARE = [
+    "config.health.endpoint",
+    "config.loopback.spare_the_redirect",
     "django.middleware.security.SecurityMiddleware",
+    "config.loopback.own_up",
     "common.access.middleware.ContentPolicy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -130,7 +142,7 @@ SESSION_COOKIE_AGE = env.int("SESSION_HOURS", 12) * 3600
 PASSWORD_RESET_TIMEOUT = 3600
 OTP_TOTP_ISSUER = "Taryfikator"
 # How many reverse proxies append to X-Forwarded-For. HTTPS always comes through one.
-PROXIES = env.int("PROXIES", int(env.bool("HTTPS", False)))
+PROXIES = env.int("PROXIES", int(bool(set(ALLOWED_HOSTS) - set(_LOOPBACK)) if _HTTPS is None else _HTTPS))
 # A name is locked at one address only, and trying again does not prolong it, so nobody can keep others out.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = 5
@@ -156,7 +168,7 @@ USE_TZ = True
 STATIC_URL = "static/"
 STATICFILES_DIRS = [BASE_DIR / "static", ("fonts", Path(str(resources.files("font_source_sans_pro"))) / "files")]
 WHITENOISE_USE_FINDERS = True
-MEDIA_ROOT = DATA_DIR / "documents"
+MEDIA_ROOT = SHARED_DIR / "documents"
 # The tariff grid posts a field for each rate.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
@@ -166,15 +178,15 @@ DJANGO_TABLES2_TEMPLATE = "common/table.html"
 FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("all")
 MESSAGE_TAGS = {40: "danger"}
 
-OUTBOX_DIR = DATA_DIR / "outbox"
-MAIL_FILE = DATA_DIR / "mail.json"
+OUTBOX_DIR = SHARED_DIR / "outbox"
+MAIL_FILE = SHARED_DIR / "mail.json"
 if os.environ.get("EMAIL_URL"):
     vars().update(env.email_url("EMAIL_URL"))
 else:
     EMAIL_BACKEND = "billing.delivery.mail_settings.backend"
 EMAIL_TIMEOUT = 30
 
-KSEF_DIR = DATA_DIR / "ksef"
+KSEF_DIR = SHARED_DIR / "ksef"
 KSEF_URL = os.environ.get("KSEF_URL", "")
 KSEF_HOSTS = env.list("KSEF_HOSTS", default=[])
 KSEF_TOKEN_FILE = os.environ.get("KSEF_TOKEN_FILE", "")

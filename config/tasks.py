@@ -10,6 +10,7 @@ from django.utils import timezone
 from billing.delivery import mailing, pdfs
 from billing.delivery.ksef import work as ksef
 from billing.invoices import correcting, drafting, issuing, revising
+from config import health
 from customers.uploads import work as uploads
 
 # In the order in which work flows.
@@ -30,6 +31,7 @@ MOVING = timedelta(seconds=10)
 
 @shared_task
 def sweep() -> None:
+    health.note_sweep()
     mailing.sweep()
     for queue in QUEUES:
         if queue.unclaimed().exists() and not queue.waiting().filter(claimed_at__gt=timezone.now() - MOVING).exists():

@@ -7,8 +7,8 @@ import tempfile
 
 os.environ["DATA_DIR"] = tempfile.mkdtemp(prefix="taryfikator-tests-")
 atexit.register(shutil.rmtree, os.environ["DATA_DIR"], ignore_errors=True)
-os.environ.pop("EMAIL_URL", None)
-for _name in [name for name in os.environ if name.startswith("KSEF_")]:
+_OWN = ("EMAIL_URL", "KSEF_", "SHARED_DIR", "DOCUMENTS_", "HTTPS")
+for _name in [name for name in os.environ if name.startswith(_OWN)]:
     del os.environ[_name]
 # Nothing can listen on port 0, and no other host is allowed. Processes that tests start inherit both.
 os.environ.update(KSEF_URL="http://127.0.0.1:0", KSEF_HOSTS="127.0.0.1")
@@ -21,6 +21,7 @@ from config.settings import DATA_DIR, DATABASES  # noqa: E402
 
 CELERY_BROKER_URL = ""
 LANGUAGE_CODE = "en"
+PLAIN_HTTP_HOSTS = ["127.0.0.1", "localhost", "testserver"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):

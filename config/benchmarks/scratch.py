@@ -52,7 +52,7 @@ def installation(postgres: str = "") -> Iterator[Installation]:
     """With the shipped tariffs and a made-up operator, on SQLite or in a new database of the given server."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="taryfikator-benchmark-")))
-        own = ("KSEF_", "DOCUMENTS_", "BROKER_", "HTTPS", "ALLOWED_HOSTS", "DEBUG")
+        own = ("KSEF_", "DOCUMENTS_", "SHARED_DIR", "BROKER_", "HTTPS", "ALLOWED_HOSTS", "DEBUG")
         environment = {
             name: value for name, value in os.environ.items() if not name.endswith("_URL") and not name.startswith(own)
         }

@@ -5,6 +5,7 @@ next start.
 """
 
 import os
+import shutil
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
@@ -63,7 +64,7 @@ def finish() -> Path:
         beside = (Path(f"{database}-{ending}") for ending in ("wal", "shm"))
         for path in (*owned, first_user.password_file(), *beside, database):
             if path.exists():
-                path.rename(folder / path.name)
+                shutil.move(path, folder / path.name)
     installing.install()
     mark_as_real()
     _request().unlink()

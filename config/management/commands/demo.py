@@ -1,8 +1,6 @@
-import fcntl
 import os
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from socket import socket
 from typing import Any
 from urllib.parse import urljoin
@@ -13,10 +11,11 @@ from django.core.management.base import CommandParser
 from django.db import connections, transaction
 
 from common import commands
-from common.text import Refusal, text
+from common.text import text
 from config import installing
 from config.demo import data, first_user, servers
 from config.demo.processes import Family
+from config.exclusive import alone
 from config.firstrun import demonstration, invitation, leaving
 from config.firstrun.models import Origin
 
@@ -37,14 +36,14 @@ class Command(commands.Command):
 
     def handle(self, *, prepare_only: bool, empty: bool, force: bool, **_: Any) -> None:
         if prepare_only:
-            with _alone():
+            with alone():
                 self._tell_user("/", self._prepare(empty=empty, force=force))
             return
         for number in _STOP_SIGNALS:
             # Under nohup, a closed terminal is no reason to stop.
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, _interrupt)
-        with suppress(KeyboardInterrupt), servers.reserve_port(os.environ.get("PORT") or "8000") as port, _alone():
+        with suppress(KeyboardInterrupt), servers.reserve_port(os.environ.get("PORT") or "8000") as port, alone():
             while True:
                 self._serve(port, self._prepare(empty=empty, force=force))
 
@@ -99,13 +98,3 @@ def _interrupt(*_: Any) -> None:
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: None)
     raise KeyboardInterrupt
-
-
-@contextmanager
-def _alone() -> Iterator[None]:
-    with (settings.DATA_DIR / "demo.lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise Refusal(text("Taryfikator is already running on {folder}.", folder=str(settings.DATA_DIR))) from None
-        yield
