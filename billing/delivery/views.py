@@ -58,7 +58,7 @@ class MailList(ListPage):
         return super().get_context_data(
             failed=self.object_list.filter(state=Mail.State.FAILED).count(),
             unsure=Mail.objects.filter(state=Mail.State.UNSURE).count(),
-            without_pdf=Document.objects.filter(pdf__in=pdfs.failed()).only("number")[:11],
+            without_pdf=[each.document for each in pdfs.failed().select_related("document")[:11]],
             outbox_in_use=outbox.in_use(),
             **kwargs,
         )

@@ -93,6 +93,8 @@ def fill(months: int) -> None:
             for model, values, condition in _COPIES:
                 cursor.execute(_copying(model, values, condition))
             cursor.execute(_LEDGER)
+            for table in tables[:-1]:
+                cursor.execute(f"DELETE FROM {table} WHERE id < {_FIRST_ID}")
         Contract.objects.update(invoiced_until=date(2026, 5, 31))
         cursor.execute("VACUUM ANALYZE")
     guards.install()
