@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from django.conf import settings
-from django.db import models, transaction
+from django.db import InterfaceError, OperationalError, connection, models, transaction
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
@@ -17,6 +17,12 @@ T = TypeVar("T")
 
 # After this long, work that a worker claimed and never finished is offered again.
 LEASE = timedelta(minutes=2)
+# A queue with a claim this fresh is moving, and queues its own next task.
+MOVING = timedelta(seconds=10)
+# The database is away, busy or full. That says nothing against the row in hand, which waits for its next turn.
+OUTAGES = (OperationalError, InterfaceError)
+# Fewer changed rows than this cannot mislead the planner into anything slow.
+_MANY = 1000
 
 
 def wake(task: str) -> None:
@@ -24,7 +30,7 @@ def wake(task: str) -> None:
 
     def send() -> None:
         # Imported here because they are slow to load, and most commands queue nothing.
-        from kombu.exceptions import OperationalError
+        from kombu.exceptions import KombuError
         from redis import RedisError
 
         app = import_string(settings.WORK_APP)
@@ -32,7 +38,7 @@ def wake(task: str) -> None:
             with app.connection_for_write() as broker:
                 broker.ensure_connection(max_retries=0)
                 app.send_task(task, connection=broker, retry=False, ignore_result=True)
-        except (OperationalError, RedisError, OSError) as error:
+        except (KombuError, RedisError, OSError) as error:
             log.warning("Could not queue %s: %s", task, error)
 
     if settings.CELERY_BROKER_URL:
@@ -48,6 +54,8 @@ class Queue:
     do: Callable[[list[int]], None]
     batch: int
     lease: timedelta = LEASE
+    # `do` holds a lock throughout, so a second worker would only wait for it, and is better off with other work.
+    alone: bool = False
 
     def wake(self) -> None:
         wake(self.task)
@@ -55,8 +63,15 @@ class Queue:
     def unclaimed(self) -> "models.QuerySet[Any]":
         return self.waiting().filter(models.Q(claimed_at=None) | models.Q(claimed_at__lt=timezone.now() - self.lease))
 
+    def has_unclaimed(self) -> bool:
+        # In order, it is read from the index of waiting rows, and not by a scan past all the finished ones.
+        return bool(self.unclaimed().order_by("pk").values_list("pk")[:1])
+
+    def is_moving(self) -> bool:
+        return self.waiting().filter(claimed_at__gt=timezone.now() - MOVING).exists()
+
     def claim(self) -> list[int]:
-        if not self.unclaimed().exists():
+        if not self.has_unclaimed():
             return []
         with transaction.atomic():
             rows = self.unclaimed().select_for_update(skip_locked=True, of=["self"])
@@ -65,12 +80,16 @@ class Queue:
         return ids
 
     def step(self) -> None:
-        """One short task's worth. The next task is queued first, so that idle workers join in."""
+        """One short task's worth. Unless it works alone, the next task is queued first, for idle workers."""
+        if self.alone and self.is_moving():
+            return
         ids = self.claim()
-        if len(ids) == self.batch:
+        if len(ids) == self.batch and not self.alone:
             self.wake()
         if ids:
             self.do(ids)
+            if self.alone:
+                self.wake()
 
     def drain(self) -> int:
         """Does all unclaimed work in this process, and returns the number of rows."""
@@ -79,6 +98,20 @@ class Queue:
             self.do(ids)
             done += len(ids)
         return done
+
+
+def recount(model: type[models.Model], changed: int) -> None:
+    """Tells PostgreSQL's planner, after the commit, that many rows have begun to wait.
+
+    Until it finds out by itself, it takes them for a handful, and reads them all for each batch.
+    """
+
+    def analyse() -> None:
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE (SKIP_LOCKED) {connection.ops.quote_name(model._meta.db_table)}")
+
+    if changed >= _MANY and connection.vendor == "postgresql":
+        transaction.on_commit(analyse, robust=True)
 
 
 def batched(items: Iterable[T], size: int) -> Iterator[list[T]]:

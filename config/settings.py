@@ -202,11 +202,17 @@ WORK_APP = "config.celery.app"
 CELERY_BROKER_URL = os.environ.get("REDIS_URL", "")
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "global_keyprefix": env.str("BROKER_PREFIX", "")}
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "socket_connect_timeout": 2,
+    "socket_timeout": 10,
+    "socket_keepalive": True,
+    "global_keyprefix": env.str("BROKER_PREFIX", ""),
+}
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "beat-schedule")
+# It keeps no file, so none can be left broken by a crash.
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 _SWEEP_SECONDS = env.float("SWEEP_SECONDS", 10)
 CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "config.tasks.sweep", "schedule": _SWEEP_SECONDS, "options": {"expires": _SWEEP_SECONDS * 6}}

@@ -1,11 +1,9 @@
 """Every queue of background work, and the sweeper that picks up what was dropped."""
 
-from datetime import timedelta
 from typing import Any
 
 from celery import shared_task
 from celery.signals import worker_ready
-from django.utils import timezone
 
 from billing.delivery import mailing, pdfs
 from billing.delivery.ksef import work as ksef
@@ -24,9 +22,6 @@ QUEUES = (
     pdfs.QUEUE,
     mailing.QUEUE,
 )
-# A queue with a claim this fresh is moving, and queues its own next task. Waking it at every sweep would pile up
-# tasks throughout a long run, ahead of other work.
-MOVING = timedelta(seconds=10)
 
 
 @shared_task
@@ -34,7 +29,8 @@ def sweep() -> None:
     health.note_sweep()
     mailing.sweep()
     for queue in QUEUES:
-        if queue.unclaimed().exists() and not queue.waiting().filter(claimed_at__gt=timezone.now() - MOVING).exists():
+        # Waking a moving queue at every sweep would pile up tasks throughout a long run, ahead of other work.
+        if queue.has_unclaimed() and not queue.is_moving():
             queue.wake()
 
 

@@ -11,9 +11,10 @@ from django.utils import timezone
 from billing.delivery import message, pdfs
 from billing.delivery.models import Mail
 from billing.delivery.transport import Outcome, Transport, Verdict
+from billing.invoices import naming
 from billing.invoices.models import Operator
 from common.text import Refusal, text
-from common.work import Queue
+from common.work import OUTAGES, Queue
 
 log = logging.getLogger(__name__)
 State = Mail.State
@@ -37,40 +38,51 @@ def _due() -> "QuerySet[Mail]":
 
 def send_batch(ids: list[int]) -> None:
     operator = Operator.objects.get()
+    mails = list(_due().filter(pk__in=ids).select_related("document"))
+    names = naming.of_documents([mail.document_id for mail in mails])
     with closing(Transport()) as transport:
-        for mail in list(_due().filter(pk__in=ids).select_related("document")):
-            _send(mail, operator, transport)
+        for mail in mails:
+            with naming.on_failure(names[mail.document_id]):
+                _send(mail, operator, transport, names[mail.document_id])
 
 
-def _send(mail: Mail, operator: Operator, transport: Transport) -> None:
+def _send(mail: Mail, operator: Operator, transport: Transport, name: str) -> None:
     # Whatever can fail without sending comes before the claim, which keeps the doubtful moment short.
-    ready = _compose(mail, operator)
+    ready = _compose(mail, operator, name)
     if isinstance(ready, EmailMessage):
         ready = transport.connect() or ready
     unchanged = _due().filter(pk=mail.pk, to=mail.to, attempts=mail.attempts)
     if isinstance(ready, Outcome):
-        _record(unchanged, mail.attempts + 1, ready)
+        _record(unchanged, mail.attempts + 1, ready, name)
         return
     claimed_at = timezone.now()
     if unchanged.update(state=State.SENDING, claimed_at=claimed_at):
         outcome = transport.send(ready)
         # The sweeper may have given up on it meanwhile; the true outcome is still worth more than its doubt.
-        _record(Mail.objects.filter(pk=mail.pk, claimed_at=claimed_at), mail.attempts + 1, outcome)
+        _record(Mail.objects.filter(pk=mail.pk, claimed_at=claimed_at), mail.attempts + 1, outcome, name)
 
 
-def _compose(mail: Mail, operator: Operator) -> EmailMessage | Outcome:
+def _compose(mail: Mail, operator: Operator, name: str) -> EmailMessage | Outcome:
     try:
         composed = message.compose(mail, operator)
         message.check(composed)
     except Refusal as refusal:
         return Outcome(Verdict.REFUSED, refusal.reasons[0])
+    except OUTAGES:
+        raise
     except Exception as error:
-        log.exception("Could not compose the mail of %s", mail.document.number)
-        return Outcome(Verdict.REFUSED, text("The mail could not be put together: {cause}", cause=repr(error)[:300]))
+        log.exception("%s: the mail could not be put together", name)
+        # The storage of the PDFs may be away for a while.
+        verdict = Verdict.TRY_LATER if isinstance(error, OSError) else Verdict.REFUSED
+        return Outcome(verdict, text("The mail could not be put together: {cause}", cause=repr(error)[:300]))
     return composed
 
 
-def _record(row: "QuerySet[Mail]", attempts: int, outcome: Outcome) -> None:
+def _record(row: "QuerySet[Mail]", attempts: int, outcome: Outcome, name: str) -> None:
+    level = logging.WARNING if outcome.problem else logging.INFO
+    log.log(
+        level, "%s: mail attempt %d: %s. %s", name, attempts, outcome.verdict.name, outcome.problem or outcome.reply
+    )
     now = timezone.now()
     again = outcome.verdict is Verdict.TRY_LATER and attempts <= len(BACK_OFF)
     row.update(
@@ -86,10 +98,13 @@ def _record(row: "QuerySet[Mail]", attempts: int, outcome: Outcome) -> None:
 def sweep() -> int:
     """Hands to a person the mail whose sender died, and returns how many."""
     stale = Mail.objects.filter(state=State.SENDING, claimed_at__lt=timezone.now() - STALE)
-    if not stale.exists():
+    names = naming.of_documents(list(stale.values_list("document", flat=True)))
+    if not names:
         return 0
+    for name in names.values():
+        log.warning("%s: sending was interrupted, so the mail may have gone", name)
     problem = text("Sending was interrupted, so the message may have gone. Ask the customer, or send it again.")
     return stale.update(state=State.UNSURE, error=problem.dump())
 
 
-QUEUE = Queue(pdfs.MAIL_TASK, lambda: _due().filter(document__pdf__sha256__gt=""), send_batch, 20)
+QUEUE = Queue(pdfs.MAIL_TASK, lambda: _due().filter(awaits_pdf=False, document__pdf__sha256__gt=""), send_batch, 20)

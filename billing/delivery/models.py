@@ -46,12 +46,17 @@ class Mail(models.Model):
     # A dumped `Text`. On a sent mail it names the addresses that were refused.
     error = models.JSONField(_("problem"), null=True)
     sent_at = models.DateTimeField(_("sent at"), null=True)
+    # Keeps it out of the workers' index, so that finding the next mail never means reading a whole run's.
+    awaits_pdf = models.BooleanField(default=False)
     claimed_at = models.DateTimeField(null=True)
 
     class Meta:
         verbose_name, verbose_name_plural = _("mail"), _("mails")
         ordering = ["pk"]
-        indexes = [models.Index(fields=["state", "next_attempt"], name="mail_by_state")]
+        indexes = [
+            models.Index(fields=["state", "next_attempt"], name="mail_by_state"),
+            models.Index(fields=["id"], condition=models.Q(state="waiting", awaits_pdf=False), name="mail_ready"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.document} {self.to}"

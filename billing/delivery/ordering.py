@@ -24,7 +24,8 @@ def order_delivery(documents: list[Document], **_: Any) -> None:
         addressed = [(document, "") for document, _to in addressed]
     Pdf.objects.bulk_create(Pdf(document=document) for document in documents)
     Mail.objects.bulk_create(
-        Mail(document=document, to=to, state=State.WAITING if to else State.PRINT) for document, to in addressed
+        Mail(document=document, to=to, state=State.WAITING if to else State.PRINT, awaits_pdf=True)
+        for document, to in addressed
     )
     if documents:
         pdfs.QUEUE.wake()

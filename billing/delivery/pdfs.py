@@ -3,17 +3,20 @@
 import logging
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from hashlib import sha256
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.db import transaction
 from django.db.models import F, Q, QuerySet
 
 from billing.delivery.ksef.models import EInvoice
-from billing.delivery.models import Pdf
+from billing.delivery.models import Mail, Pdf
+from billing.invoices import naming
 from billing.invoices.models import Document
 from common.text import Refusal, Text, text
-from common.work import Queue, wake
+from common.work import OUTAGES, Queue, wake
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +36,7 @@ def content(document: Document) -> bytes:
     if not pdf.sha256:
         if Pdf.objects.filter(HELD, pk=pdf.pk).exists():
             raise Refusal(text("The PDF of {number} waits for its KSeF number.", number=document.number))
-        _make(document)
+        _make(document, naming.of_documents([document.pk])[document.pk])
         pdf.refresh_from_db()
         wake(MAIL_TASK)
     return _stored(pdf, document.number)
@@ -67,7 +70,7 @@ def _stored(pdf: Pdf, number: str) -> bytes:
     return stored
 
 
-def _make(document: Document) -> None:
+def _make(document: Document, named: str) -> None:
     waiting = Pdf.objects.filter(document=document, sha256="")
     try:
         # Imported here because WeasyPrint takes half a second to load, which most commands need not pay.
@@ -75,14 +78,21 @@ def _make(document: Document) -> None:
 
         made = invoice.pdf(document)
         name = default_storage.save(f"{document.issue_date:%Y/%m}/{file_name(document)}", ContentFile(made))
+    except OUTAGES:
+        raise
     except Exception as error:
-        log.exception("Could not make the PDF of %s", document.number)
+        log.exception("%s: the PDF could not be made", named)
         cause = f"{type(error).__name__}: {error}"[:500]
         waiting.update(error=cause)
         reason = text("The PDF of {number} could not be made: {cause}", number=document.number, cause=cause)
         raise Refusal(reason) from error
-    # Of two processes that made it at once, the first to get here wins.
-    if not waiting.update(file=name, sha256=sha256(made).hexdigest(), error="", claimed_at=None):
+    with transaction.atomic():
+        # Of two processes that made it at once, the first to get here wins.
+        first = waiting.update(file=name, sha256=sha256(made).hexdigest(), error="", claimed_at=None)
+        Mail.objects.filter(document=document).update(awaits_pdf=False)
+    if first:
+        log.info("%s: PDF stored as %s", named, name)
+    else:
         default_storage.delete(name)
 
 
@@ -92,12 +102,12 @@ def failed() -> "QuerySet[Pdf]":
 
 def make_batch(ids: list[int]) -> None:
     """A PDF that fails keeps its claim, so it is tried again when the lease ends and blocks nothing meanwhile."""
-    for document in Document.objects.filter(pdf__in=ids, pdf__sha256="").order_by("pk").prefetch_related("parts"):
-        try:
-            _make(document)
-        except Refusal:
-            continue
+    documents = Document.objects.filter(pdf__in=ids, pdf__sha256="").order_by("pk").prefetch_related("parts")
+    names = naming.of_documents([document.pk for document in documents])
+    for document in documents:
+        with suppress(Refusal), naming.on_failure(names[document.pk]):
+            _make(document, names[document.pk])
     wake(MAIL_TASK)
 
 
-QUEUE = Queue("billing.delivery.tasks.make_pdfs", lambda: Pdf.objects.filter(sha256="").exclude(HELD), make_batch, 5)
+QUEUE = Queue("billing.delivery.tasks.make_pdfs", lambda: Pdf.objects.filter(sha256="").exclude(HELD), make_batch, 10)

@@ -9,7 +9,7 @@ from decimal import Decimal
 from django.db import models, transaction
 from django.utils import timezone
 
-from billing.invoices import numbering, rater, sheets
+from billing.invoices import numbering, rater, sealing, sheets
 from billing.invoices.models import Document, Extra, Operator, Part
 from billing.invoices.review import summary
 from billing.invoices.signals import document_writing, document_written, documents_issued
@@ -81,6 +81,7 @@ def _store(operator: Operator, document: Document, parts: Sequence[Part], totals
     document.to_pay = total.gross + sum(Decimal(each["amount"]) for each in document.settlement)
     document.account = {}
     document_writing.send(None, document=document)
+    document.seal = sealing.seal(document, parts)
     document.save()
     for part in parts:
         part.document, part.summary = document, summary.of(part.sheet)

@@ -1,5 +1,6 @@
 """From a month to its drafts."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -8,15 +9,16 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from billing.invoices import checks, periods, rater, sheets
+from billing.invoices import checks, naming, periods, rater, sheets
 from billing.invoices.models import Draft, Run
 from billing.invoices.review import ranking
 from common.findings import Finding
 from common.periods import Period
 from common.text import Refusal, text
-from common.work import Queue, batched
+from common.work import Queue, batched, recount
 from customers.models import Contract
 
+log = logging.getLogger(__name__)
 State = Draft.State
 _RESULT_FIELDS = ["state", "warnings", "sheet", "fingerprint", "kwh", "net", "gross", "claimed_at", *ranking.FIELDS]
 
@@ -40,23 +42,32 @@ def start(month: date, user: str = "") -> Run:
     run, _ = Run.objects.select_for_update().get_or_create(month=month)
     run.drafted_at, run.drafted_by = timezone.now(), user
     run.save()
-    taken = set(run.drafts.filter(state=State.APPROVED).values_list("contract", flat=True))
     held = set(run.drafts.filter(held=True).values_list("contract", flat=True))
-    run.drafts.exclude(state__in=[State.APPROVED, State.ISSUED]).delete()
+    _delete(run.drafts.exclude(state__in=[State.APPROVED, State.ISSUED]))
+    # Read afterwards, since a worker may be sending an approved draft back meanwhile.
+    taken = set(run.drafts.exclude(state=State.ISSUED).values_list("contract", flat=True))
     fresh = (
         Draft(run=run, contract_id=contract.pk, held=contract.pk in held)
         for contract, due in due_months(Period.month_of(month).stop)
         if due <= month and contract.pk not in taken
     )
-    for batch in batched(fresh, 1000):
-        Draft.objects.bulk_create(batch)
+    count = sum(len(Draft.objects.bulk_create(batch)) for batch in batched(fresh, 1000))
+    log.info("run %s: opened with %d contracts to rate", run, count)
+    recount(Draft, count)
     QUEUE.wake()
     return run
 
 
+def _delete(drafts: "QuerySet[Draft]") -> None:
+    """Django would load them all at once. The lock keeps a worker from adding findings to one that is going."""
+    for ids in batched(drafts.select_for_update().values_list("pk", flat=True), 1000):
+        Draft.objects.filter(pk__in=ids).only("pk").delete()
+
+
 def refresh(drafts: "QuerySet[Draft]") -> None:
     """Has these drafts rated again, because their data has changed."""
-    if drafts.exclude(state__in=[State.APPROVED, State.ISSUED]).update(state=State.WAITING, claimed_at=None):
+    if count := drafts.exclude(state__in=[State.APPROVED, State.ISSUED]).update(state=State.WAITING, claimed_at=None):
+        recount(Draft, count)
         QUEUE.wake()
 
 
@@ -66,6 +77,7 @@ def discard(run: Run) -> None:
     Run.objects.select_for_update().filter(pk=run.pk).first()
     if run.documents.exists() or run.drafts.filter(state=State.APPROVED).exists():
         raise Refusal(text("This run has issued invoices, so it stays."))
+    _delete(run.drafts.all())
     run.delete()
 
 
@@ -85,7 +97,9 @@ def rate_all(drafts: list[Draft]) -> dict[int, rater.Rated | Finding | None]:
 
 
 def record(results: Mapping[Draft, rater.Rated | Finding | None], *extra: Finding) -> None:
-    """Stores what rating gave. A draft with nothing to bill goes."""
+    """Stores what rating gave, on drafts that the caller has locked. A draft with nothing to bill goes."""
+    if not results:
+        return
     Draft.objects.filter(pk__in=[draft.pk for draft, result in results.items() if result is None]).delete()
     found: dict[Draft, list[Finding]] = {}
     for draft, result in results.items():
@@ -101,18 +115,22 @@ def record(results: Mapping[Draft, rater.Rated | Finding | None], *extra: Findin
             draft.kwh, draft.net, draft.gross = result.rating.kwh, total.net, total.gross
     ranking.rank({draft: each.rating.period for draft, each in results.items() if isinstance(each, rater.Rated)})
     checks.replace(found)
-    for draft in found:
-        draft.save(update_fields=_RESULT_FIELDS)
+    # Each row exists, so this is one update of them all, and many times quicker than `bulk_update`.
+    Draft.objects.bulk_create(found, update_conflicts=True, unique_fields=["pk"], update_fields=_RESULT_FIELDS)
+    if log.isEnabledFor(logging.INFO):
+        for draft, findings in found.items():
+            log.info("%s: %s", naming.of_drafts([draft]), " ".join([draft.state, *(each.code for each in findings)]))
 
 
 def draft_batch(ids: list[int]) -> None:
     waiting = Draft.objects.filter(pk__in=ids, state=State.WAITING)
     drafts = with_contracts(waiting)
-    results = rate_all(drafts)
-    with transaction.atomic():
-        # A change of data during the rating has cleared the claim, and the draft is then rated once more.
-        still = set(waiting.select_for_update().values_list("pk", "claimed_at"))
-        record({draft: results[draft.pk] for draft in drafts if (draft.pk, draft.claimed_at) in still})
+    with naming.on_failure(naming.of_drafts(drafts)):
+        results = rate_all(drafts)
+        with transaction.atomic():
+            # A change of data during the rating has cleared the claim, and the draft is then rated once more.
+            still = set(waiting.select_for_update().values_list("pk", "claimed_at"))
+            record({draft: results[draft.pk] for draft in drafts if (draft.pk, draft.claimed_at) in still})
 
 
 def finish(run: Run) -> None:

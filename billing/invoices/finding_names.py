@@ -15,6 +15,8 @@ NAMES = {
     "agreed_energy_missing": text("Agreed energy missing"),
     "estimate_contradicted": text("Estimate against the profile"),
     "reading_distant": text("Late reading"),
+    "handover_reading_missing": text("No reading at the handover"),
+    "annual_use_incomplete": text("Annual use incomplete"),
     "profile_incomplete": text("Incomplete profile"),
     "profile_differs": text("Profile and readings differ"),
     "zones_differ": text("Zones and total differ"),

@@ -1,21 +1,24 @@
 """From reviewed drafts to numbered, unchangeable invoices."""
 
+import logging
 from collections import defaultdict
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, Sum
 
-from billing.invoices import documents, drafting, numbering, sheets
+from billing.invoices import documents, drafting, naming, numbering, rater, sheets
 from billing.invoices.models import Document, Draft, Extra, Operator, Part, Run
 from billing.invoices.rater import UNFIT, Rated
 from common.findings import Finding
 from common.periods import Period
 from common.text import Refusal, text
-from common.work import Queue
+from common.work import OUTAGES, Queue, recount
 from customers.models import Contract
 
+log = logging.getLogger(__name__)
 State = Draft.State
 
 
@@ -40,6 +43,8 @@ def approve(run: Run, issue_date: date, user: str = "", *, reviewed: str | None 
         raise Refusal(text("The drafts have changed since this page was opened. Review them again."))
     ready = run.drafts.filter(state=State.READY, held=False)
     count = ready.update(state=State.APPROVED, issue_date=issue_date, approved_by=user, claimed_at=None)
+    log.info("run %s: %d drafts approved", run, count)
+    recount(Draft, count)
     QUEUE.wake()
     return count
 
@@ -48,11 +53,23 @@ def approve(run: Run, issue_date: date, user: str = "", *, reviewed: str | None 
 def issue_batch(ids: list[int]) -> None:
     """Rates each draft once more under the lock. One whose inputs have changed goes back for review."""
     operator = numbering.lock()
+    drafts = _locked(ids)
+    with naming.on_failure(naming.of_drafts(drafts)):
+        _issue_all(operator, drafts)
+
+
+def _locked(ids: list[int]) -> list[Draft]:
+    """These approved drafts, and those that share an invoice with them."""
     approved = Draft.objects.filter(state=State.APPROVED)
-    sharing = approved.filter(pk__in=ids, contract__joint_invoice=True).values("contract__customer")
-    wanted = approved.filter(Q(pk__in=ids) | Q(contract__joint_invoice=True, contract__customer__in=sharing))
+    joint = approved.filter(contract__joint_invoice=True)
+    # Asked apart, because one condition with an "or" would read every approved draft.
+    sharing = list(joint.filter(pk__in=ids).values_list("contract__customer", flat=True))
+    wanted = approved.filter(pk__in=[*ids, *joint.filter(contract__customer__in=sharing).values_list("pk", flat=True)])
     list(Contract.objects.filter(pk__in=wanted.values("contract")).select_for_update().values_list("pk"))
-    drafts = drafting.with_contracts(wanted)
+    return drafting.with_contracts(wanted.select_for_update(of=["self"]))
+
+
+def _issue_all(operator: Operator | None, drafts: list[Draft]) -> None:
     results = drafting.rate_all(drafts)
     bundles: dict[Any, list[tuple[Draft, Rated]]] = defaultdict(list)
     changed = {}
@@ -106,15 +123,24 @@ def _issue(operator: Operator, bundle: list[tuple[Draft, Rated]], deductions: li
         ),
         issued_by=lead.approved_by,
     )
+    name = naming.of_drafts([draft for draft, _ in bundle])
     try:
         documents.write(operator, document, parts, sheets.totals(part.sheet for part in parts))
     except Refusal as refusal:
         code = UNFIT if isinstance(refusal, documents.Unfit) else "operator_incomplete"
         drafting.record({draft: Finding(code, refusal.reasons[0]) for draft, _ in bundle})
         return None
+    except OUTAGES:
+        raise
+    except Exception as error:
+        # It would fail again at every turn, and hold up the rest of its batch for good.
+        log.exception("%s: issuing failed", name)
+        drafting.record({draft: rater.failure(error) for draft, _ in bundle})
+        return None
+    transaction.on_commit(partial(log.info, "%s: issued as document %s", name, document.number))
     for (draft, _), part in zip(bundle, parts, strict=True):
         Contract.objects.filter(pk=draft.contract_id).update(invoiced_until=part.last)
-        Draft.objects.filter(pk=draft.pk).update(state=State.ISSUED, document=document, sheet=None)
+        Draft.objects.filter(pk=draft.pk).update(state=State.ISSUED, document=document, sheet=None, claimed_at=None)
     return document
 
 
@@ -124,4 +150,6 @@ def finish(run: Run) -> None:
         issue_batch(ids)
 
 
-QUEUE = Queue("billing.invoices.tasks.issue", lambda: Draft.objects.filter(state=State.APPROVED), issue_batch, 100)
+QUEUE = Queue(
+    "billing.invoices.tasks.issue", lambda: Draft.objects.filter(state=State.APPROVED), issue_batch, 50, alone=True
+)

@@ -109,6 +109,7 @@ def _plain_supplies(contracts: list[Contract], hours: dict[int, list[Any]], days
             filled=data[contract.point_id].filled,
             meters=tuple(meter.plain() for meter in meters.get(contract.point_id, ())),
             customer_since=customer_since(contract),
+            billed_until=contract.billed_until,
             fuse_a=contract.point.fuse_a,
             connection_kw=contract.point.connection_kw,
             agreed_kwh={row.month: row.kwh for row in agreed.get(contract.pk, ()) if row.charge == row.ALL},

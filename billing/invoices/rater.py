@@ -16,6 +16,7 @@ from billing.rating.lines import Rating
 from common.findings import Finding, Parked
 from common.periods import Period
 from common.text import Refusal, text
+from common.work import OUTAGES
 from customers.models import Contract, Customer
 
 log = logging.getLogger(__name__)
@@ -50,10 +51,10 @@ def rate_month(contracts: Sequence[Contract], month: date) -> dict[int, Rated | 
         extras[extra.contract_id].append(extra)
     deduct = deductions(contracts)
     return {
-        contract.pk: guarded(
-            contract, _rate_one, law, operator, contract, supplies[contract.pk], month, extras[contract.pk], deduct
+        each.pk: guarded(
+            each, _rate_one, law, operator, each, supplies[each.pk], month, extras[each.pk], deduct, run=month
         )
-        for contract in contracts
+        for each in contracts
     }
 
 
@@ -62,15 +63,21 @@ def deductions(contracts: Sequence[Contract]) -> Deduct:
     return lambda contract, period, closing: [line for each in answers for line in each(contract, period, closing)]
 
 
-def guarded(contract: Contract, work: Callable[..., Any], *args: Any) -> Any:
+def guarded(contract: Contract, work: Callable[..., Any], *args: Any, run: date | None = None) -> Any:
     """The result of `work`, or the finding that parks this one contract."""
     try:
         return work(*args)
     except Parked as parked:
         return parked.finding
+    except OUTAGES:
+        raise
     except Exception as error:
-        log.exception("Rating contract %s failed", contract.number)
-        return Finding("internal_error", text("The program failed on this contract: {cause}", cause=repr(error)[:200]))
+        log.exception("%scontract %s: rating failed", f"run {run:%Y-%m}, " if run else "", contract.number)
+        return failure(error)
+
+
+def failure(error: Exception) -> Finding:
+    return Finding("internal_error", text("The program failed on this contract: {cause}", cause=repr(error)[:200]))
 
 
 def _rate_one(

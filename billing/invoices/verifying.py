@@ -1,10 +1,10 @@
-"""Checks that the issued documents are whole: their numbers, their lines and their totals."""
+"""Checks that the issued documents are whole: their numbers, their lines, their totals and their seals."""
 
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.invoices import history, numbering, sheets
+from billing.invoices import history, numbering, sealing, sheets
 from billing.invoices.models import Counter, Document
 from billing.rating import vat
 from common.numbers import money
@@ -14,11 +14,17 @@ from common.text import Text, text
 def faults() -> Iterator[Text]:
     for counter in Counter.objects.order_by("series"):
         yield from _numbering(counter)
-    for document in Document.objects.with_amounts().order_by("pk").prefetch_related("parts").iterator(500):
+    for document in Document.objects.order_by("pk").prefetch_related("parts").iterator(500):
         try:
-            yield from _amounts(document)
+            # A sum that is wrong says more than a broken seal.
+            yield from ([] if document.is_letter else list(_amounts(document))) or _seal(document)
         except (ArithmeticError, LookupError, TypeError, ValueError) as error:
             yield text("{number}: its stored lines cannot be read: {cause}", number=document.number, cause=repr(error))
+
+
+def _seal(document: Document) -> Iterator[Text]:
+    if document.seal != sealing.seal(document, document.parts.all()):
+        yield text("{number} has been altered since it was issued. Restore it from a backup.", number=document.number)
 
 
 def _numbering(counter: Counter) -> Iterator[Text]:

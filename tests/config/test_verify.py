@@ -1,12 +1,15 @@
 from datetime import date
 from decimal import Decimal
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.core.files.storage import default_storage
 from django.core.management import CommandError
 from django.db import connection
 
 from billing.delivery import pdfs
+from billing.delivery.ksef.models import EInvoice
 from billing.delivery.models import Mail, Pdf
 from billing.invoices import guards, numbering
 from billing.invoices.models import Counter, Document, Draft, Part
@@ -95,3 +98,28 @@ def test_a_pdf_that_is_altered_lost_or_forgotten_is_named(issued):
     assert forgotten == "FV/2026/000043 has no PDF, and none is ordered."
     assert "Restore 2026/06/FV-2026-000041.pdf" in altered
     assert "Restore 2026/06/FV-2026-000042.pdf" in lost
+
+
+def test_a_change_that_leaves_the_sums_right_breaks_the_seal_also_when_the_seal_is_wiped(issued):
+    parties = issued[0].parties
+    parties["buyer"]["name"] = "Ktoś Inny"
+    Document.objects.filter(pk=issued[0].pk).update(parties=parties)
+    Document.objects.filter(pk=issued[1].pk).update(parties=parties, seal="")
+    Document.objects.filter(pk=issued[2].pk).update(to_pay=Decimal("1.00"))
+    assert faults()[:3] == [
+        f"FV/2026/00004{number} has been altered since it was issued. Restore it from a backup." for number in (1, 2, 3)
+    ]
+
+
+def test_an_upgrade_seals_earlier_documents_as_issuing_would_have(issued):
+    Document.objects.update(seal="")
+    import_module("billing.invoices.migrations.0005_seal_documents").seal_earlier_documents(apps, None)
+    assert list(Document.objects.order_by("pk").values_list("seal", flat=True)) == [each.seal for each in issued]
+
+
+def test_xml_that_is_altered_or_gone_is_named(issued):
+    issued[0].einvoice.delete()
+    EInvoice.objects.filter(document=issued[1]).update(xml=issued[2].einvoice.xml)
+    gone, altered = faults()
+    assert gone == "FV/2026/000041 has no XML."
+    assert "FV/2026/000042" in altered and "XML" in altered

@@ -66,7 +66,7 @@ def test_the_sweeper_leaves_a_moving_queue_alone(installed, monkeypatch):
     taken.update(claimed_at=timezone.now())
     tasks.sweep()
     assert woken == []
-    taken.update(claimed_at=timezone.now() - tasks.MOVING * 2)
+    taken.update(claimed_at=timezone.now() - work.MOVING * 2)
     tasks.sweep()
     assert woken == [drafting.QUEUE.task]
 

@@ -4,6 +4,7 @@ A document goes again only when its session can no longer deliver it. Should it 
 answers that it is a duplicate, and the first one's number is adopted.
 """
 
+import logging
 from datetime import timedelta
 from functools import cache
 from typing import TYPE_CHECKING
@@ -17,10 +18,12 @@ from billing.delivery.ksef import recording
 from billing.delivery.ksef.answers import Declined, Entry, Status
 from billing.delivery.ksef.models import EInvoice, Session
 from billing.delivery.ksef.turn import AtLimit, Turn
+from billing.invoices import naming
 
 if TYPE_CHECKING:
     from billing.delivery.ksef.adapter import Ksef
 
+log = logging.getLogger(__name__)
 State = EInvoice.State
 OPEN, SUCCESS, DUPLICATE = 100, 200, 440
 # Not a status of KSeF's: a duplicate whose original we could not see.
@@ -175,13 +178,20 @@ def _row(einvoice: EInvoice) -> "QuerySet[EInvoice]":
     return EInvoice.objects.filter(pk=einvoice.pk, state=State.SENT)
 
 
+def _tell(level: int, einvoice: EInvoice, news: str) -> None:
+    if log.isEnabledFor(level):
+        log.log(level, "%s: %s", *naming.of_documents([einvoice.document_id]).values(), news)
+
+
 def _accept(einvoice: EInvoice, number: str, session: Session | None) -> int:
     _row(einvoice).update(state=State.ACCEPTED, ksef_number=number, session=session, code=None, answer="")
+    _tell(logging.INFO, einvoice, f"KSeF gave it number {number}")
     return einvoice.document_id
 
 
 def _reject(einvoice: EInvoice, status: Status) -> None:
     _row(einvoice).update(state=State.REJECTED, code=status.code, answer=status.words)
+    _tell(logging.WARNING, einvoice, f"KSeF rejected it: {status.code} {status.words}")
 
 
 def _again(einvoice: EInvoice, answer: str) -> None:
@@ -193,6 +203,7 @@ def _again(einvoice: EInvoice, answer: str) -> None:
         next_attempt=timezone.now() + wait,
         answer=answer,
     )
+    _tell(logging.WARNING, einvoice, f"it goes to KSeF again. {answer}")
 
 
 def _release(documents: list[int]) -> None:

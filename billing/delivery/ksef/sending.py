@@ -1,5 +1,6 @@
 """Putting waiting documents into a session. The session is on record before any of them leaves."""
 
+import logging
 from typing import TYPE_CHECKING
 
 from django.db import transaction
@@ -10,12 +11,14 @@ from billing.delivery.ksef import recording
 from billing.delivery.ksef.answers import Declined
 from billing.delivery.ksef.models import EInvoice, Session
 from billing.delivery.ksef.turn import Turn
+from billing.invoices import naming
 from billing.invoices.models import Draft
 from common.text import Refusal
 
 if TYPE_CHECKING:
     from billing.delivery.ksef.adapter import Ksef
 
+log = logging.getLogger(__name__)
 State = EInvoice.State
 # KSeF takes 10,000 in a batch. Fewer keep a worker's memory small.
 BATCH = 2000
@@ -69,6 +72,7 @@ def _intact(einvoices: list[EInvoice]) -> dict[int, bytes]:
             files[einvoice.pk] = recording.content(einvoice, einvoice.document.number)
         except Refusal:
             EInvoice.objects.filter(pk=einvoice.pk).update(state=State.REJECTED, code=ALTERED, answer="")
+            log.error("%s: its XML has been altered", *naming.of_documents([einvoice.document_id]).values())
     return files
 
 
@@ -77,4 +81,7 @@ def _record(turn: Turn, reference: str, ids: list[int], *, is_batch: bool) -> Se
     turn.hold()
     session = Session.objects.create(environment=turn.link.environment, reference=reference, batch=is_batch)
     EInvoice.objects.filter(pk__in=ids).update(state=State.SENT, session=session, answer="")
+    if log.isEnabledFor(logging.INFO):
+        for name in naming.of_documents(list(session.einvoices.values_list("document", flat=True))).values():
+            log.info("%s: going to KSeF in session %s", name, reference)
     return session

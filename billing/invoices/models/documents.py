@@ -83,6 +83,8 @@ class Document(models.Model):
     content = models.JSONField(default=dict)
     issued_at = models.DateTimeField(default=timezone.now)
     issued_by = models.CharField(max_length=150, blank=True)
+    # As `sealing` takes it.
+    seal = models.CharField(max_length=64, blank=True, editable=False)
 
     objects = DocumentManager()
 

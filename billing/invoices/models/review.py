@@ -44,7 +44,13 @@ class Draft(models.Model):
 
     class Meta:
         ordering = ["pk"]
-        indexes = [models.Index(fields=["state", "run"], name="draft_by_state")]
+        indexes = [
+            models.Index(fields=["state", "run"], name="draft_by_state"),
+            # For the workers, who take each queue's rows in order.
+            models.Index(fields=["id"], condition=models.Q(state="waiting"), name="draft_waiting"),
+            models.Index(fields=["id"], condition=models.Q(state="approved"), name="draft_approved"),
+            models.Index(fields=["claimed_at"], condition=models.Q(claimed_at__isnull=False), name="draft_claimed"),
+        ]
         constraints = [
             # A contract that is extended after its last invoice has a second period in the same month.
             models.UniqueConstraint(
