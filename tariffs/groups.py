@@ -12,6 +12,7 @@ from tariffs.spec import Metering, Tariff, Voltage
 SMALL_KW = Decimal(40)
 FIRE_BRIGADE_FACTOR = Decimal("0.8")
 _VOLTAGE_BY_LETTER: dict[str, Voltage] = {"A": "WN", "B": "SN", "C": "nN", "G": "nN"}
+FLAT_CAPACITY_KW = 16
 
 
 def metering(tariff: Tariff, code: str) -> Metering:
@@ -32,6 +33,11 @@ def checks_overrun(tariff: Tariff, code: str) -> bool:
 def usual_reactive(tariff: Tariff, code: str, voltage: Voltage) -> str:
     metered_above_1_kv = voltage != "nN" and metering(tariff, code) == "meter"
     return tariff.groups[code].reactive or ("whole_day" if metered_above_1_kv else "none")
+
+
+def is_small(tariff: Tariff, code: str, voltage: Voltage, kw: Decimal) -> bool:
+    """Whether the capacity fee may be flat."""
+    return voltage == "nN" and (tariff.groups[code].household or kw <= FLAT_CAPACITY_KW)
 
 
 def is_binding(tariff: Tariff, code: str) -> bool:

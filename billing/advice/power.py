@@ -18,12 +18,13 @@ from billing.advice.year import ZERO, Cost, Year, by_charge
 from billing.rating import history, monthly, overrun
 from billing.rating.case import Case
 from billing.rating.inputs import Terms
-from billing.rating.prices import FLAT_CAPACITY_KW, LOW_UTILISATION
+from billing.rating.prices import LOW_UTILISATION
 from common.findings import Parked
 from common.numbers import rounded, whole
 from common.text import Text, text
 from customers.metering import series
 from tariffs import groups
+from tariffs.groups import FLAT_CAPACITY_KW
 
 SURCHARGE = "reduction_surcharge"
 # By how much a usual month's peak may exceed an advised power. With no such limit, a 100 kW plant would be told to

@@ -10,9 +10,9 @@ from billing.advice.power import TOLERATED_PCT, within_reach
 from billing.advice.study import Study
 from billing.advice.year import MONTHS, Cost, Year
 from billing.rating.lines import CHARGES
-from billing.rating.prices import FLAT_CAPACITY_KW
 from common.text import Text, joined, text
 from tariffs import groups
+from tariffs.groups import FLAT_CAPACITY_KW
 from tariffs.spec import ClauseKey
 
 # What rating says about a month's data, and so about the advice.

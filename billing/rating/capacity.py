@@ -27,6 +27,7 @@ from customers.metering.series import Slots
 
 FACTORS = {"K1": Decimal("0.17"), "K2": Decimal("0.50"), "K3": Decimal("0.83"), "K4": Decimal(1)}
 _LIMITS = (("K1", 5), ("K2", 10), ("K3", 15))
+_TOP_BAND = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,7 +91,7 @@ def capacity(case: Case) -> Iterator[Line]:
 
 def _band(case: Case) -> int:
     kwh = case.prices.annual_kwh
-    return 1 if kwh < 500 else 2 if kwh <= 1200 else 3 if kwh <= 2800 else 4
+    return 1 if kwh < 500 else 2 if kwh <= 1200 else 3 if kwh <= 2800 else _TOP_BAND
 
 
 def _flat(case: Case, segment: Segment, *, exempt: bool) -> Stay:
@@ -98,6 +99,8 @@ def _flat(case: Case, segment: Segment, *, exempt: bool) -> Stay:
     assert price is not None
     if exempt:
         price = price.times(0, text("Households were exempt on these days."))
+    elif _band(case) < _TOP_BAND:
+        case.prices.doubt_annual_use()
     return Stay(segment, price, segment.days.months(), why=(case.prices.annual_use,), clauses=("capacity_flat",))
 
 

@@ -67,6 +67,16 @@ def has_full_year(supply: Supply, year: Period) -> bool:
     return since is not None and since <= year.start
 
 
+def unknown_days(supply: Supply, year: Period) -> Period | None:
+    """The days of the year that a previous system billed, and that lie before all meter data."""
+    if supply.billed_until is None:
+        return None
+    earlier = Period(year.start, supply.billed_until + DAY) & supply.days
+    if not earlier:
+        return None
+    return (Period(earlier.start, metered(supply, year)[1] or year.stop) & earlier) or None
+
+
 def kw_hours(supply: Supply, year: Period) -> Fraction:
     """Mean contracted power × days × 24."""
     return sum((Fraction(terms.kw(days.start)) * days.days * 24 for days, terms in supply.eras(year)), Fraction())

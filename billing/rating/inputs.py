@@ -76,6 +76,8 @@ class Supply:
     meters: tuple[Meter, ...] = ()
     # Use before this day was an earlier occupant's, and is no part of the annual use.
     customer_since: date | None = None
+    # The last day that a previous system billed.
+    billed_until: date | None = None
     fuse_a: Decimal | None = None
     connection_kw: Decimal | None = None
     agreed_kwh: Mapping[date, Decimal] = field(default_factory=dict)

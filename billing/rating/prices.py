@@ -13,7 +13,7 @@ from billing.rating.lines import CHARGES, Price
 from billing.rating.segments import Segment
 from common.findings import Parked
 from common.numbers import price, rounded, whole
-from common.periods import Period
+from common.periods import DAY, Period
 from common.text import Text, joined, text
 from tariffs import groups
 from tariffs.national import KINDS, Figure
@@ -21,7 +21,6 @@ from tariffs.spec import Rate
 from tariffs.wording import zone_name
 from tariffs.zones import Zoning
 
-FLAT_CAPACITY_KW = 16
 LOW_UTILISATION = Fraction(1, 10)
 # A group that lacks one of these, while other groups have it, is a gap in the tariff rather than an exemption.
 _FOR_EVERY_GROUP = ("network_fixed", "network_variable", "quality", "energy")
@@ -45,9 +44,24 @@ class Prices:
     def annual_use(self) -> Text:
         return text("Use in the year to {day}: {kwh} kWh.", day=self._year.last, kwh=self.annual_kwh)
 
+    def doubt_annual_use(self) -> None:
+        """For a price that more use in the year would change."""
+        if self._last.metering == "meter" and (days := history.unknown_days(self._supply, self._year)):
+            reason = text(
+                "A rate depends on the year's use, but {first} to {last} has no meter data, so only {kwh} kWh is "
+                "counted and the rate may be wrong. Enter a reading of {day} or earlier.",
+                first=days.start,
+                last=days.last,
+                kwh=self.annual_kwh,
+                day=days.start - DAY,
+            )
+            self._journal.warn("annual_use_incomplete", reason)
+
     @cached_property
     def _utilisation(self) -> tuple[str, Text]:
         if not history.has_full_year(self._supply, self._year):
+            if self._supply.days.start <= self._year.start:
+                self.doubt_annual_use()
             return "low", text("With under a year of history, the rates for low utilisation apply.")
         possible = history.kw_hours(self._supply, self._year)
         share = self.annual_kwh / possible if possible else Fraction()
@@ -93,7 +107,7 @@ class Prices:
         return Price(price(figure.value), per, (origin,))
 
     def flat_capacity(self, segment: Segment) -> bool:
-        small = segment.voltage == "nN" and (segment.household or segment.kw <= FLAT_CAPACITY_KW)
+        small = groups.is_small(segment.tariff, segment.terms.group, segment.voltage, segment.kw)
         if not (small or segment.metering == "hours"):
             return False
         due = self.figure("flat_capacity_due", segment.days.start)
@@ -158,6 +172,8 @@ class Prices:
         found = Price(price(value), row.per, (origin,))
         if row.annual_kwh:
             found = replace(found, origin=(*found.origin, self.annual_use))
+            if row.annual_kwh.below is not None or row.annual_kwh.end is not None:
+                self.doubt_annual_use()
         if row.utilisation:
             found = replace(found, origin=(*found.origin, self._utilisation[1]))
         return found

@@ -156,6 +156,7 @@ class Sources:
             if (span.days & days) != span.days and register == "active_import":
                 self._journal.note(text("Use between two readings is split in proportion to the days."))
             self._mark_estimate(span)
+            self._mark_handover(span)
             if span.days.stop - self._period.stop > DISTANT:
                 reason = text(
                     "The next reading of meter {meter} is dated {day}, so its use is spread far beyond the period.",
@@ -164,6 +165,19 @@ class Sources:
                 )
                 self._journal.warn("reading_distant", reason)
         return sum((span.within(days) for span in spans), Fraction())
+
+    def _mark_handover(self, span: Span) -> None:
+        """The previous system billed up to some figure of its own, which a split by days will not meet."""
+        day = self._supply.billed_until
+        if day and day in span.days and day + DAY in span.days and day in self._supply.days:
+            reason = text(
+                "Meter {meter} has no reading of {day}, the last day that the previous system billed. "
+                "Use since {since} is split by days, so some energy may be billed twice or not at all.",
+                meter=span.opening.meter.serial,
+                day=day,
+                since=span.opening.day,
+            )
+            self._journal.warn("handover_reading_missing", reason)
 
     def _mark_estimate(self, span: Span) -> None:
         closing = span.closing
