@@ -1,15 +1,14 @@
 """A file as rows of text, whatever it was saved as. The content decides, never the file's name."""
 
 import csv
-import io
 import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, TypeAlias
 
 from common import encodings
+from common.tables import workbooks
 from common.text import Refusal, text
 
 Rows: TypeAlias = Iterator[tuple[int, list[str]]]
@@ -18,12 +17,10 @@ MAX_TEXT_BYTES = 1000 * 10**6
 # A workbook is read into memory whole, so its limits are lower.
 MAX_WORKBOOK_BYTES = 30 * 10**6
 MAX_WORKBOOK_UNPACKED_BYTES = 300 * 10**6
-MAX_CELLS = 20 * 10**6
 MAX_COLUMNS = 200
 MAX_LINE = 100_000
 SEPARATORS = ";,\t|"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_DAMAGED_WORKBOOK = text("The workbook is damaged or protected by a password.")
 _LARGE_WORKBOOK = text(
     "A workbook may have up to {packed} MB, or {unpacked} MB unpacked. Save this one as CSV.",
     packed=MAX_WORKBOOK_BYTES // 10**6,
@@ -56,10 +53,10 @@ class TextSheet:
 @dataclass(frozen=True)
 class WorkbookSheet:
     name: str
-    cells: Sequence[Sequence[Any]]
+    cells: Sequence[Sequence[str]] | workbooks.PackedRows
 
     def rows(self) -> Rows:
-        return ((number, [_written(cell) for cell in row]) for number, row in enumerate(self.cells, 1))
+        return enumerate(map(list, self.cells), 1)
 
     def length(self) -> int:
         return len(self.cells)
@@ -131,7 +128,7 @@ def check_limits(path: Path) -> None:
                 if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_UNPACKED_BYTES:
                     raise Refusal(_LARGE_WORKBOOK)
         except (zipfile.BadZipFile, NotImplementedError, ValueError):
-            raise Refusal(_DAMAGED_WORKBOOK) from None
+            raise Refusal(workbooks.DAMAGED) from None
 
 
 def _check_width(path: Path) -> None:
@@ -154,38 +151,7 @@ def readings_of(path: Path) -> list[Sheet]:
         raise Refusal(text("The file is empty."))
     check_limits(path)
     if is_workbook(path):
-        return list(_workbook(path))
+        return [WorkbookSheet(*each) for each in workbooks.read(path, columns=MAX_COLUMNS, row_bytes=MAX_LINE)]
     with path.open("rb") as file:
         encoding = encodings.detect(file)
     return [TextSheet(path, encoding, separator) for separator in SEPARATORS]
-
-
-def _workbook(path: Path) -> Iterator[WorkbookSheet]:
-    from python_calamine import CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
-        for name in book.sheet_names:
-            sheet = book.get_sheet_by_name(name)
-            if sheet.total_width >= MAX_COLUMNS:
-                raise Refusal(text("Sheet “{name}” has more than {most} columns.", name=name, most=MAX_COLUMNS))
-            if sheet.total_height * sheet.total_width > MAX_CELLS:
-                raise Refusal(text("Sheet “{name}” has more than {most} cells.", name=name, most=MAX_CELLS))
-            yield WorkbookSheet(name, sheet.to_python(skip_empty_area=False))
-    except (Refusal, KeyboardInterrupt, SystemExit, GeneratorExit):
-        raise
-    except BaseException:  # The reader's own crashes are not `Exception`s.
-        raise Refusal(_DAMAGED_WORKBOOK) from None
-
-
-def _written(cell: Any) -> str:
-    if isinstance(cell, bool):
-        return "yes" if cell else "no"
-    if isinstance(cell, float | int):
-        # Spreadsheets keep 15 digits. A longer code comes out with an exponent, and is refused as a code.
-        return f"{cell:.15g}".upper()
-    if isinstance(cell, datetime):
-        return (cell + timedelta(milliseconds=500)).isoformat(sep=" ", timespec="seconds")
-    if isinstance(cell, timedelta):
-        return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
-    return cell.isoformat() if isinstance(cell, date | time) else str(cell)
