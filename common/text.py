@@ -41,6 +41,11 @@ def joined(parts: Iterable[Value], separator: str = ", ") -> Text:
     return Text(separator.join(f"{{{name}}}" for name in values), values)
 
 
+def printable(written: str) -> str:
+    """For quoting a bad value, which may hold what neither a page nor the database can."""
+    return "".join(letter if letter.isprintable() else "\N{REPLACEMENT CHARACTER}" for letter in written)
+
+
 class Refusal(Exception):
     """Input that cannot be accepted, with every reason found."""
 

@@ -20,6 +20,8 @@ _YES = {"yes", "y", "tak", "t", "true", "prawda", "1"}
 _NO = {"no", "n", "nie", "false", "falsz", "0"}
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?", re.ASCII)
 _GROUPED_NUMBER = re.compile(r"([-+]?[1-9]\d{0,2}([ .,'])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
+# The patterns of dates take quadratic time.
+_LONGEST_TIME = 60
 _TIME = re.compile(r"(.+?)[T ,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,]0+)?)? ?(Z|UTC|[-+]\d\d(?::?\d\d)?)?", re.ASCII)
 
 
@@ -83,16 +85,16 @@ def identifier(cell: str) -> str:
             text(
                 "Excel has turned this code into the number {value} and lost its last digits. "
                 "Format the column as text and type the codes again.",
-                value=cell,
+                value=cell[:60],
             )
         )
     return cell
 
 
 def day(cell: str) -> date:
-    timed = _TIME.fullmatch(cell)
+    timed = _TIME.fullmatch(cell[:_LONGEST_TIME])
     try:
-        found = _date(timed[1] if timed else cell)
+        found = _date(timed[1] if timed else cell) if len(cell) <= _LONGEST_TIME else None
     except (ValueError, OverflowError):
         found = None
     if found is None or found.year not in YEARS:
@@ -128,7 +130,7 @@ def moment(cell: str) -> datetime:
     try:
         if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", cell):
             return _EXCEL_EPOCH + timedelta(minutes=round(Decimal(cell.replace(",", ".")) * 1440))
-        found = _TIME.fullmatch(cell)
+        found = _TIME.fullmatch(cell) if len(cell) <= _LONGEST_TIME else None
         if found is None:
             return datetime.combine(day(cell), datetime.min.time())
         hour, minute, second = int(found[2]), int(found[3]), int(found[4] or 0)

@@ -18,7 +18,7 @@ class Faults:
         if len(self._found) >= MOST:
             return
         if row and column:
-            cause = text("Row {row}, column “{column}”: {cause}", row=str(row), column=column, cause=cause)
+            cause = text("Row {row}, column “{column}”: {cause}", row=str(row), column=column[:100], cause=cause)
         elif row:
             cause = text("Row {row}: {cause}", row=str(row), cause=cause)
         self._found.append((row or 0, cause))

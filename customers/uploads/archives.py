@@ -1,6 +1,6 @@
 """Limits on what is sent at once, and the files inside a ZIP."""
 
-import lzma
+import errno
 import shutil
 import zipfile
 import zlib
@@ -22,8 +22,10 @@ TOO_MANY_SENT = text("At most {most} files can be sent at once. Pack them into a
 _JUNK = {"thumbs.db", "desktop.ini"}
 _ENCRYPTED, _UTF8_NAMES = 0x1, 0x800
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+# `zipfile` unpacks the other methods in one piece, whatever size the member declares.
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _FOREIGN = (b"7z\xbc\xaf", b"Rar!", b"\x1f\x8b")
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError, ValueError, OSError)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OSError)
 _DAMAGED = text("The archive is damaged, or packed in a way that cannot be read.")
 
 
@@ -66,6 +68,8 @@ def _members(file: File) -> list[zipfile.ZipInfo]:
         raise _about(file.name, _DAMAGED) from None
     if any(member.flag_bits & _ENCRYPTED for member in members):
         raise _about(file.name, text("The archive is protected by a password. Unpack it first."))
+    if any(member.compress_type not in _METHODS for member in members):
+        raise _about(file.name, _DAMAGED)
     if not members:
         raise _about(file.name, text("The archive holds no files."))
     return members
@@ -87,7 +91,8 @@ def _extract(file: File, members: list[zipfile.ZipInfo], folder: Path) -> list[F
                 with archive.open(member) as packed, target.path.open("wb") as plain:
                     shutil.copyfileobj(packed, plain)
     except _DAMAGE as error:
-        if isinstance(error, OSError) and error.errno:
+        # A damaged directory points before the file's start. Other errors of the system are not the archive's.
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
             raise
         raise _about(file.name, _DAMAGED) from None
     for target in found:
@@ -108,4 +113,4 @@ def _name(member: zipfile.ZipInfo) -> str:
 
 
 def _about(name: str, cause: Text) -> Refusal:
-    return Refusal(joined([name, cause], ": "))
+    return Refusal(joined([name[-255:], cause], ": "))
