@@ -13,7 +13,13 @@ _NAMES: dict[str, str] = {
 _SPECIAL = {"advance": "Faktura zaliczkowa", "forecast": "Faktura prognozowa"}
 
 
+def is_interest_note(document: Document) -> bool:
+    return document.kind == Document.Kind.DEBIT_NOTE and "interest" in document.content
+
+
 def title(document: Document) -> str:
     marks = document.content if document.kind == Document.Kind.INVOICE else ()
     name = next((name for mark, name in _SPECIAL.items() if mark in marks), _NAMES[document.kind])
+    if is_interest_note(document):
+        name = "Nota odsetkowa"
     return f"{name} {document.number}"

@@ -7,7 +7,9 @@ from decimal import Decimal
 from django.db.models import Sum
 from django.utils import timezone, translation
 from django.utils.text import capfirst
+from django.utils.translation import gettext
 
+from billing.delivery.naming import is_interest_note
 from billing.invoices import letters
 from billing.invoices.models import Document
 from billing.payments import ledger
@@ -43,7 +45,8 @@ def of(customer: Customer, days: Period) -> Statement:
 def title_of(entry: Entry) -> str:
     """In the active language."""
     if entry.document:
-        return f"{capfirst(entry.document.get_kind_display())} {entry.document.number}"
+        kind = gettext("interest note") if is_interest_note(entry.document) else entry.document.get_kind_display()
+        return f"{capfirst(kind)} {entry.document.number}"
     words = capfirst(entry.get_kind_display())
     if entry.reverses:
         return f"{words}: {entry.reverses.get_kind_display()}, {display.day(entry.reverses.day)}"

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from billing.invoices import numbering
 from billing.payments import ledger
-from billing.payments.bank import numbers
+from billing.payments.bank import numbers, suggesting
 from billing.payments.bank.models import Booking, Sender, Transfer
 from billing.payments.models import Entry
 from common.text import Refusal, Text, text
@@ -111,6 +111,7 @@ def undo(transfer: Transfer, user: str = "") -> None:
         _unlearn(transfer.other_account, entry.customer)
     transfer.reverses, transfer.by_hand = None, True
     note(transfer, State.WAITING, text("An earlier decision was undone."), user)
+    suggesting.remember([transfer])
 
 
 def _unlink(transfer: Transfer, original: Transfer, user: str) -> None:
@@ -123,6 +124,7 @@ def _unlink(transfer: Transfer, original: Transfer, user: str) -> None:
             _post(original, share(original, entry.customer, abs(entry.amount)), user)
     if original.state == State.CANCELLED:
         note(original, State.WAITING, text("An earlier decision was undone."), user)
+        suggesting.remember([original])
 
 
 def share(transfer: Transfer, customer: Customer, amount: Decimal, typed: str = "") -> Share:

@@ -9,7 +9,7 @@ from django.db import transaction
 
 from billing.invoices import numbering
 from billing.payments import ledger
-from billing.payments.bank import deciding, numbers, reversals
+from billing.payments.bank import deciding, numbers, reversals, suggesting
 from billing.payments.bank.deciding import Share
 from billing.payments.bank.evidence import Evidence, Gatherer, alike, named_as_before, namesakes, owed, owing_as_much
 from billing.payments.bank.models import Transfer
@@ -51,6 +51,7 @@ def match(transfers: Iterable[Transfer]) -> None:
                 deciding.note(transfer, State.ASIDE if verdict.aside else State.WAITING, verdict.reason)
         except Refusal as refusal:
             deciding.note(transfer, State.WAITING, refusal.reasons[0])
+        suggesting.remember([transfer], gatherer)
 
 
 @transaction.atomic

@@ -102,6 +102,18 @@ class Booking(models.Model):
         return str(self.entry)
 
 
+class Candidate(models.Model):
+    """A customer whose a waiting transfer may be, as it looked when the transfer was last judged."""
+
+    transfer = models.ForeignKey(Transfer, models.CASCADE, related_name="candidates")
+    customer = models.ForeignKey(Customer, models.CASCADE, related_name="+")
+    # More than the amount speaks for this one, and less for any other.
+    likely = models.BooleanField()
+
+    def __str__(self) -> str:
+        return str(self.customer)
+
+
 class Sender(models.Model):
     """An account that has paid for a customer."""
 

@@ -15,6 +15,7 @@ from billing.delivery.ksef.models import EInvoice
 from billing.invoices import documents, letters
 from billing.invoices.models import Document, Operator
 from billing.payments import ledger, statement
+from billing.payments.bank.models import Candidate, Transfer
 from billing.payments.collection import ticks
 from billing.payments.collection.models import Reminder, Rules
 from billing.payments.models import OpenItem
@@ -49,6 +50,8 @@ class Due:
     items: list[OpenItem]
     # The last reminder, if any debt that it listed is still unpaid.
     previous: Reminder | None
+    # Money received that is not booked yet, and may be this customer's.
+    waiting: Transfer | None = None
 
     @property
     def level(self) -> Reminder.Level:
@@ -89,10 +92,14 @@ def due(customers: Sequence[Customer], day: date) -> Iterator[Due]:
         for item in _overdue(day).filter(customer__in=batch).select_related("entry__document", "entry__reverses"):
             items[item.customer_id].append(item)
         last = {each.customer_id: each for each in Reminder.objects.filter(customer__in=batch).select_related("letter")}
+        candidates = Candidate.objects.filter(
+            customer__in=batch, transfer__state=Transfer.State.WAITING, transfer__amount__gt=0
+        )
+        waiting = {each.customer_id: each.transfer for each in candidates.select_related("transfer").order_by("likely")}
         for customer in batch:
             previous, own = last.get(customer.pk), items[customer.pk]
             ignored = previous is not None and any(item.pk in previous.debts for item in own)
-            yield Due(customer, own, previous if ignored else None)
+            yield Due(customer, own, previous if ignored else None, waiting.get(customer.pk))
 
 
 @transaction.atomic

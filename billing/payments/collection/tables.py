@@ -51,8 +51,9 @@ class _Ticked(Table):
     mark = tables.Column("", orderable=False)
 
     def render_mark(self, value: str, record: Any) -> str:
-        tick = '<input class="form-check-input" type="checkbox" name="mark" value="{}" checked aria-label="{}">'
-        return format_html(tick, value, record.customer.name) if record.items else ""
+        tick = '<input class="form-check-input" type="checkbox" name="mark" value="{}" {} aria-label="{}">'
+        checked = "" if getattr(record, "waiting", None) else "checked"
+        return format_html(tick, value, checked, record.customer.name) if record.items else ""
 
 
 class DueTable(_Ticked):

@@ -4,6 +4,7 @@ from itertools import islice
 from typing import Any
 from urllib.parse import urlencode
 
+from django.contrib import messages
 from django.db.models import Max
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
@@ -12,10 +13,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.payments.collection import ageing, forms, interest, notes, reminders, tables
+from billing.payments.collection import ageing, forms, interest, notes, reminders, tables, ticks
 from billing.payments.collection.models import Arrangement, Reminder, Rules
 from billing.payments.models import Entry
+from common.access.history import recording
+from common.display import say
 from common.exporting import table_page
+from common.text import text
 from common.views import EditPage, attempt
 from customers.models import Customer
 
@@ -36,8 +40,7 @@ def ageing_page(request: HttpRequest) -> HttpResponseBase:
 def reminders_page(request: HttpRequest) -> HttpResponseBase:
     today, form = timezone.localdate(), forms.SearchForm(request.GET)
     if request.method == "POST":
-        marks, user = request.POST.getlist("mark"), request.user.get_username()
-        attempt(request, lambda: reminders.send(marks, today, user), _("The reminders are issued."))
+        attempt(request, lambda: _remind(request, today), "")
         return redirect(request.path)
     due = list(reminders.due(list(form.among(reminders.debtors(today))), today))
     context = {
@@ -49,6 +52,28 @@ def reminders_page(request: HttpRequest) -> HttpResponseBase:
     return table_page(request, "collection/reminders.html", tables.DueTable(due), _("Reminders"), context, AT_ONCE)
 
 
+def _remind(request: HttpRequest, day: date) -> None:
+    sent = reminders.send(request.POST.getlist("mark"), day, request.user.get_username())
+    recording.describe(_("Reminders sent"), [letter.customer.name for letter in sent])
+    messages.success(request, say(text("Reminders issued: {count}.", count=len(sent))))
+
+
+def _charge(request: HttpRequest, day: date, *, unpaid: bool) -> None:
+    issued = notes.issue(request.POST.getlist("mark"), day, unpaid=unpaid, user=request.user.get_username())
+    recording.describe(_("Interest notes issued"), [note.number for note in issued])
+    amount = sum(note.gross for note in issued)
+    done = text("Interest notes issued: {count}, for {amount} zł in all.", count=len(issued), amount=amount)
+    messages.success(request, say(done))
+
+
+def _waive(request: HttpRequest, day: date, *, unpaid: bool) -> None:
+    marks = request.POST.getlist("mark")
+    notes.waive(marks, day, unpaid=unpaid, user=request.user.get_username())
+    waived = Customer.objects.filter(pk__in=ticks.customers(marks))
+    recording.describe(_("Interest waived"), [customer.name for customer in waived])
+    messages.success(request, _("Interest waived."))
+
+
 def interest_page(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
     """For all customers, or with the working for one."""
     customer = get_object_or_404(Customer, pk=pk) if pk is not None else None
@@ -58,9 +83,8 @@ def interest_page(request: HttpRequest, pk: int | None = None) -> HttpResponseBa
     if form.is_valid():
         day, unpaid = form.cleaned_data["day"], bool(form.cleaned_data["debts"])
         if request.method == "POST":
-            act, done = (notes.waive, _("Interest waived.")) if "waive" in request.POST else (notes.issue, _("Issued."))
-            marks, user = request.POST.getlist("mark"), request.user.get_username()
-            attempt(request, lambda: act(marks, day, unpaid=unpaid, user=user), done)
+            act = _waive if "waive" in request.POST else _charge
+            attempt(request, lambda: act(request, day, unpaid=unpaid), "")
             return redirect(request.get_full_path())
         named = [customer.pk] if customer else None
         if form.cleaned_data.get("q"):

@@ -12,6 +12,7 @@ from billing.invoices.models import Document
 from billing.payments import ledger
 from billing.payments.collection import ageing, interest, notes, reminders
 from billing.payments.collection.models import Arrangement, Reminder
+from common.access.models import Action
 from common.text import Refusal
 from config.tasks import drain
 from tests.billing.payments.support import customer, invoice, pay
@@ -156,3 +157,21 @@ def test_waived_interest_is_not_proposed_again(installed, clerk):
     clerk.post(reverse("collection:interest"), {"mark": f"{one.pk}:113.73", "waive": ""})
     assert claim("2026-03-01") is None
     assert Document.objects.count() == 1
+
+
+def test_issuing_interest_notes_tells_how_many_and_for_how_much(installed, clerk):
+    for one in (customer(1), customer(2)):
+        invoice(one, 10000, "2026-01-01"), pay(one, 12300, "2026-03-01")
+    marks = [each.mark for each in interest.claims(date(2026, 4, 1))]
+    page = clerk.post(reverse("collection:interest") + "?day=2026-04-01", {"mark": marks}, follow=True)
+    first, second = Document.objects.filter(kind="debit_note").order_by("pk")
+    assert f"Interest notes issued: 2, for {first.gross + second.gross} zł in all." in page.text
+    assert f"<h1>Nota odsetkowa {first.number}" in paper.html(first)
+    assert f"Interest note {first.number}" in clerk.get(first.get_absolute_url()).text
+    assert Action.objects.values_list("title", "name").get() == ("Interest notes issued", f"{first}, {second}")
+
+
+def test_a_new_payment_is_no_change_and_needs_no_reason(installed, clerk):
+    one = customer()
+    assert 'name="why"' not in clerk.get(reverse("payments:payment", args=[one.pk])).text
+    assert 'name="why"' in clerk.get(reverse("payments:collection_account", args=[one.pk])).text

@@ -3,12 +3,12 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.html import format_html
 from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
-from billing.payments.bank.models import Layout, Sender, Statement, Transfer
+from billing.payments.bank.models import Candidate, Layout, Sender, Statement, Transfer
 from common import display
 from common.fields import NumberInput
 from common.listing import DayColumn, MoneyColumn, MonthFilter, NumberColumn, SearchFilter, Table
@@ -33,6 +33,11 @@ class StatementFilter(SearchFilter):
     month = MonthFilter(label=_("Month"), field_name="last")
 
 
+def with_likely(transfers: "QuerySet[Transfer]") -> "QuerySet[Any]":
+    likely = Candidate.objects.filter(transfer=OuterRef("pk"), likely=True)
+    return transfers.annotate(likely=Subquery(likely.values("customer__name")[:1]))
+
+
 class TransferTable(Table):
     day = DayColumn(linkify=True)
     title = tables.Column(orderable=False, attrs={"td": {"class": "text-break"}})
@@ -54,6 +59,8 @@ class TransferTable(Table):
         badge = format_html('<a class="badge text-bg-{}" href="{}">{}</a>', look, url, value)
         if record.state != Transfer.State.WAITING or not record.reason:
             return badge
+        if likely := getattr(record, "likely", None):
+            badge = format_html('{} <span class="small">{} <strong>{}</strong></span>', badge, _("Probably:"), likely)
         return format_html('{}<div class="small text-body-secondary">{}</div>', badge, display.say(record.reason))
 
 

@@ -27,7 +27,8 @@ _SHOWN = ("name", "other_account", "title", "collection", "reference", "is_rever
 class TransferList(ListPage):
     template_name = "bank/transfer_list.html"
     title, empty_text = _("Transfers"), _("No statement is imported yet.")
-    model, table_class, filterset_class = Transfer, tables.TransferTable, tables.TransferFilter
+    table_class, filterset_class = tables.TransferTable, tables.TransferFilter
+    queryset = tables.with_likely(Transfer.objects.all())
 
     def waiting(self) -> int:
         return Transfer.objects.filter(state=State.WAITING).count()

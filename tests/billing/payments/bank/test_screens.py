@@ -1,8 +1,11 @@
+import re
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from billing.payments.bank.models import HeldFile, Layout, Sender, Statement, Transfer
+from common.access.models import Action
 from tests.billing.payments.bank.support import COLUMNS, Move, account, balances, mt940, table
 from tests.billing.payments.support import left
 
@@ -114,3 +117,32 @@ def test_the_dashboard_and_the_lists_lead_to_what_was_imported(park, arrive, cle
         assert shown in clerk.get(address).text
     for address in (transfers, statement.get_absolute_url()):
         assert VAGUE.title.encode() in clerk.get(address, {"export": "csv"}).getvalue()
+
+
+def test_the_history_names_the_transfer_decided_on_and_not_the_next(park, load, clerk, press):
+    earlier, later = load(mt940(Move("7.00"), VAGUE)).added
+    assert press("accept", later.pk, park.bakery.pk).context["transfer"] == earlier
+    press("set_aside", earlier.pk)
+    assert list(Action.objects.order_by("pk").values_list("title", "name", "url")) == [
+        ("Transfer booked", str(later), later.get_absolute_url()),
+        ("Transfer set aside", str(earlier), earlier.get_absolute_url()),
+    ]
+
+
+def test_a_waiting_transfer_shows_its_likely_customer_and_unticks_their_reminder(park, arrive, clerk, press):
+    def ticked():
+        page = clerk.get(reverse("collection:reminders")).text
+        return {int(pk) for pk in re.findall(r'name="mark" value="(\d+):[^"]*" checked', page)}
+
+    transfer = arrive(VAGUE)
+    assert "Probably: <strong>Piekarnia Zmyślona" in clerk.get(reverse("bank:transfer_list")).text
+    assert ticked() == {park.forge.pk}
+    press("set_aside", transfer.pk)
+    assert ticked() == {park.bakery.pk, park.forge.pk}
+    press("undo", transfer.pk)
+    assert ticked() == {park.forge.pk}
+
+
+def test_the_amount_alone_makes_nobody_likely(park, arrive, clerk):
+    assert arrive(Move("246.00")).candidates.get().customer == park.bakery
+    assert "Probably" not in clerk.get(reverse("bank:transfer_list")).text
