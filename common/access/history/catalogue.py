@@ -29,7 +29,7 @@ class Catalogue:
     kinds: Mapping[str, Kind]
     # The route of each record's page, by its model.
     pages: Mapping[str, str]
-    # By route or command. A form page needs none, because it has a title. With an empty one, the changes speak alone.
+    # By route or command. They are in the past tense. With an empty one, the changes speak alone.
     titles: Mapping[str, Any]
     # The same, for those that make one entry however many records they touch.
     bulk: Mapping[str, Any]

@@ -5,8 +5,9 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from django.apps import apps
+from django.db.models import Model
 from django.http import HttpResponse
-from django.urls import Resolver404, resolve
+from django.urls import is_valid_path
 from django.utils.translation import gettext_lazy as _
 
 from common.access import rules
@@ -30,7 +31,7 @@ class History:
             response = self.get_response(request)
         filed = response.status_code == 302 and request.recording.in_files
         if request.recording.title and response.status_code < 400 and (filed or request.recording.wrote()):
-            _point_at(request.recording.action(), response.get("Location", ""))
+            _point_at(request.recording.action(), request.path, urlsplit(response.get("Location", "")).path)
         return response
 
     def process_view(self, request: Any, view: Any, *_arguments: Any) -> None:
@@ -53,16 +54,23 @@ class History:
             current.reason = " ".join(reason.replace("\0", "").split())[:300]
 
 
-def _point_at(action: Action, location: str) -> None:
-    """An action is about the record whose page it leads to."""
-    path = urlsplit(location).path
-    try:
-        match = resolve(path)
-    except Resolver404:
-        return
-    shown = catalogue.shown_by(match)
-    if shown and (record := apps.get_model(shown[0])._base_manager.filter(pk=shown[1]).first()):
-        action.about, action.name = catalogue.key(record), catalogue.name(record)
-        action.search += f" {fold(action.name)}"
-    action.url = path[:200]
+def _point_at(action: Action, posted_to: str, led_to: str) -> None:
+    """An action is about the record in its address, unless it leads to one of another kind, which it has made.
+
+    One of the same kind may be merely the next to look at.
+    """
+    steps = posted_to.strip("/").split("/")
+    above = (_shown_at(f"/{'/'.join(steps[:length])}/") for length in range(len(steps), 0, -1))
+    own, following = next(filter(None, above), None), _shown_at(led_to)
+    record = following if following and type(following) is not type(own) else own
+    if record:
+        action.about, action.name = catalogue.key(record), action.name or catalogue.name(record)
+    action.search += f" {fold(action.name)}"
+    action.url = catalogue.url(record) if record else led_to[:200] if is_valid_path(led_to) else ""
     action.save()
+
+
+def _shown_at(path: str) -> Model | None:
+    match = is_valid_path(path)
+    shown = catalogue.shown_by(match) if match else None
+    return apps.get_model(shown[0])._base_manager.filter(pk=shown[1]).first() if shown else None

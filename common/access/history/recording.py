@@ -11,6 +11,7 @@ from uuid import UUID, uuid4
 from django.db import connection, transaction
 from django.db.models import Model
 from django.utils import translation
+from django.utils.text import Truncator
 
 from common.access.history import catalogue
 from common.access.models import Action, Change
@@ -83,6 +84,13 @@ def command(name: str, subject: str = "") -> Iterator[None]:
     finally:
         if recording.wrote() and not connection.needs_rollback:
             Action.objects.filter(pk=recording.action().pk).update(name=subject[:200], search=fold(subject))
+
+
+def describe(title: Any, subjects: Sequence[object]) -> None:
+    """Names what the action in hand did and to whom, where its route cannot tell. Call it once the work stands."""
+    if recording := _current.get():
+        name = Truncator(", ".join(map(str, subjects))).chars(200)
+        Action.objects.filter(pk=recording.action().pk).update(title=english(title), name=name)
 
 
 def detailed() -> bool:

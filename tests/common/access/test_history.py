@@ -1,8 +1,11 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import URLResolver, get_resolver
 
 from common.access.models import Action, Change
 from common.display import plain
+from common.views import EditPage, FormPage
+from config.history import CATALOGUE
 from customers.models import Customer
 from tariffs.models import NationalFigure, Tariff
 from tests.common.access.people import edit, opened, person
@@ -96,3 +99,20 @@ def test_an_import_is_one_entry_and_costs_three_queries(installed, administrator
     assert len([each for each in queries if '"access_' in each["sql"]]) == 3
     [entry] = history(administrator)
     assert entry.endswith("command line Contracts imported · contracts.csv")
+
+
+def test_every_form_has_its_own_words_in_the_history():
+    def routes(patterns, namespace=""):
+        for each in patterns:
+            if isinstance(each, URLResolver):
+                yield from routes(each.url_patterns, each.namespace or namespace)
+            else:
+                yield f"{namespace}:{each.name}".lstrip(":"), getattr(each.callback, "view_class", object)
+
+    forms = {
+        name
+        for name, page in routes(get_resolver().url_patterns)
+        if issubclass(page, FormPage) and not issubclass(page, EditPage)
+    }
+    assert "payments:payment" in forms
+    assert forms - {*CATALOGUE.titles, *CATALOGUE.bulk, *CATALOGUE.ignored} == set()
