@@ -32,6 +32,8 @@ def print_account(document: Document, **_: Any) -> None:
         label = text("Overpayment credited").dump()
         document.settlement = [*document.settlement, {"kind": "overpayment", "label": label, "amount": f"{-taken:f}"}]
         document.to_pay -= taken
+    if document.to_pay < 0 and document.to_pay == debt(document):
+        document.account |= _set_off(document, items, refund_asked=account.refund_asked)
     if document.corrects_id:
         return
     arrears = sum(item.left for item in items if item.left > 0 and item.due_date < document.issue_date)
@@ -39,6 +41,23 @@ def print_account(document: Document, **_: Any) -> None:
         document.account["arrears"] = f"{arrears:f}"
     if overpaid > taken:
         document.account["to_refund" if account.refund_asked else "overpaid"] = f"{overpaid - taken:f}"
+
+
+def _set_off(document: Document, items: list[OpenItem], *, refund_asked: bool) -> dict[str, str]:
+    """What `book` is about to do with an amount in the customer's favour."""
+    family = ledger.entries_of([document.corrects] if document.corrects else [])
+    unpaid = sum((item.left for item in items if item.left > 0 and item.pk in family), ledger.ZERO)
+    others = sum((item.left for item in items if item.left > 0 and item.pk not in family), ledger.ZERO)
+    credit = -document.to_pay
+    on_invoice = min(credit, unpaid)
+    on_others = ledger.ZERO if refund_asked else min(credit - on_invoice, others)
+    amounts = {
+        "set_off": on_invoice,
+        "still_unpaid": unpaid - on_invoice,
+        "set_off_elsewhere": on_others,
+        "credit_to_refund" if refund_asked else "credit": credit - on_invoice - on_others,
+    }
+    return {name: f"{amount:f}" for name, amount in amounts.items() if amount}
 
 
 def book(document: Document, **_: Any) -> None:

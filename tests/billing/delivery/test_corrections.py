@@ -3,12 +3,16 @@ from datetime import date
 import pytest
 
 from billing.delivery import pdfs
+from billing.delivery.paper import invoice as paper
 from billing.invoices import correcting
 from billing.invoices.models import Document
+from billing.payments import ledger
+from common.display import plain
 from config import tasks
 from customers.metering.models import Reading
 from customers.models import Customer
 from tests.billing.delivery.support import invoice, pages, printed
+from tests.billing.payments import support as payments
 from tests.helpers import command
 
 pytestmark = pytest.mark.usefixtures("installed")
@@ -66,3 +70,28 @@ def test_an_invoice_issued_after_a_correction_to_zero_is_an_ordinary_one():
     anew = printed(correcting.reissue(original, DAY))
     assert "DO ZAPŁATY 374,85 zł" in anew
     assert "korek" not in anew
+
+
+@pytest.mark.parametrize(
+    ("paid", "other_debt", "refund", "expected", "left"),
+    [
+        (0, 0, False, ["O 37,17 zł pomniejszyliśmy", "Pozostaje z niej do zapłaty 337,68 zł"], ["337.68"]),
+        ("364.85", 0, False, ["O 10,00 zł pomniejszyliśmy", "Kwotę 27,17 zł zaliczymy"], ["-27.17"]),
+        ("374.85", 0, False, ["Kwotę 37,17 zł zaliczymy"], ["-37.17"]),
+        ("374.85", 100, False, ["Kwotę 37,17 zł zaliczyliśmy na poczet innych"], ["85.83"]),
+        ("374.85", 100, True, ["Kwotę 37,17 zł zwrócimy zgodnie"], ["-37.17", "123.00"]),
+    ],
+)
+def test_a_correction_downwards_says_what_became_of_the_amount(paid, other_debt, refund, expected, left):
+    payer = invoice().payer
+    if paid:
+        payments.pay(payer, paid, "2026-06-06")
+    if other_debt:
+        payments.invoice(payer, other_debt, "2026-06-07")
+    ledger.ask_refund(payer, asked=refund)
+    Reading.objects.filter(value=1660).update(value=1560)
+    command("correct", "2026-05", "--issue", "--issue-date", DAY, "--reason", "Błędny odczyt")
+    said = plain(paper.html(Document.objects.get(kind="correction")))
+    assert [each for each in expected if each not in said] == []
+    assert ("zwrócimy" in said) == left[0].startswith("-")
+    assert sorted(payments.left(payer).values()) == left
