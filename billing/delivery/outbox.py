@@ -14,6 +14,11 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
 
+from common.text import text
+
+# Stands as the problem of a mail that was kept here, so that it never passes for sent, even once there is a server.
+ONLY_KEPT = text("No mail server was set, so it reached nobody.")
+
 
 class OutboxBackend(BaseEmailBackend):
     def send_messages(self, email_messages: Sequence[EmailMessage]) -> int:

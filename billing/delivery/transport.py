@@ -10,6 +10,7 @@ from django.core.mail.backends.base import BaseEmailBackend
 from django.core.mail.backends.smtp import EmailBackend as SmtpBackend
 from django.core.mail.message import sanitize_address
 
+from billing.delivery.outbox import ONLY_KEPT, OutboxBackend
 from common.text import Text, text
 
 
@@ -51,7 +52,7 @@ class Transport:
         else:
             try:
                 self._backend.send_messages([message])
-                outcome = Outcome(Verdict.SENT)
+                outcome = Outcome(Verdict.SENT, ONLY_KEPT if isinstance(self._backend, OutboxBackend) else None)
             except OSError as error:
                 outcome = Outcome(Verdict.TRY_LATER, text("The mail could not be kept: {cause}", cause=_cause(error)))
         if outcome.verdict is not Verdict.SENT:

@@ -4,9 +4,15 @@ from django import template
 from django.utils.html import format_html
 
 from billing.delivery import outbox
+from billing.delivery.models import Mail
 
 register = template.Library()
 register.simple_tag(outbox.in_use, name="outbox_in_use")
+
+
+@register.filter
+def only_kept(mail: Mail) -> bool:
+    return mail.state == Mail.State.SENT and mail.error == outbox.ONLY_KEPT.dump()
 
 
 @register.filter

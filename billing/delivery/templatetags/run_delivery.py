@@ -1,9 +1,9 @@
 from typing import Any
 
 from django import template
-from django.db.models import Count
+from django.db.models import Count, Q
 
-from billing.delivery import pdfs
+from billing.delivery import outbox, pdfs
 from billing.delivery.models import Mail
 from billing.invoices.models import Run
 
@@ -12,10 +12,15 @@ register = template.Library()
 
 @register.inclusion_tag("delivery/run.html")
 def run_delivery(run: Run) -> dict[str, Any]:
-    counts = dict(Mail.objects.filter(run.its_documents()).order_by().values_list("state").annotate(Count("pk")))
+    only_kept = Q(state=Mail.State.SENT, error=outbox.ONLY_KEPT.dump())
+    counts = Mail.objects.filter(run.its_documents()).aggregate(
+        kept=Count("pk", filter=only_kept), **{state: Count("pk", filter=Q(state=state)) for state in Mail.State.values}
+    )
+    counts[Mail.State.SENT] -= counts["kept"]
     return {
         "run": run,
-        "states": [(state, label, counts[state]) for state, label in Mail.State.choices if state in counts],
+        "states": [(state, label, counts[state]) for state, label in Mail.State.choices if counts[state]],
+        "kept": counts["kept"],
         "to_print": counts.get(Mail.State.PRINT),
         "failed_pdfs": pdfs.failed().filter(document__run=run).count(),
     }

@@ -130,3 +130,16 @@ def test_without_a_mail_server_staff_read_the_mail_in_the_outbox(clerk, outbox):
     assert clerk.get(url("outbox_attachment", message.name, 0)).getvalue() == pdfs.content(document)
     assert clerk.get(url("outbox_attachment", message.name, 1)).status_code == 404
     assert clerk.get(url("outbox_message", "none")).status_code == 404
+
+
+def test_mail_that_was_only_kept_never_passes_for_sent(clerk, outbox, settings):
+    document = invoice()
+    tasks.drain()
+    settings.EMAIL_BACKEND = "django.core.mail.backends.locmem.EmailBackend"
+    for address in (document.get_absolute_url(), document.run.get_absolute_url(), url("mail_list")):
+        page = clerk.get(address).text
+        assert "only in the outbox" in page and 'success">sent<' not in page and ">sent: " not in page
+    clerk.post(url("resend", document.pk))
+    tasks.drain()
+    page = clerk.get(document.run.get_absolute_url()).text
+    assert ">sent: 1" in page and "only in the outbox: 1" in page
