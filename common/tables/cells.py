@@ -12,7 +12,9 @@ from common.periods import YEARS
 from common.text import Refusal, joined, text
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001 - spreadsheets know no time zones
-_INVISIBLE = dict.fromkeys([*range(9), *range(14, 28), *map(ord, "\x7f\ufeff\u200b\u200e\u200f\u00ad")])
+# They show the text after them backwards.
+_DIRECTIONS = (*range(0x202A, 0x202F), *range(0x2066, 0x206A))
+_INVISIBLE = dict.fromkeys([*range(9), *range(14, 28), *_DIRECTIONS, *map(ord, "\x7f\ufeff\u200b\u200e\u200f\u00ad")])
 _MONTHS = ("sty", "lut", "mar", "kwi", "maj", "cze", "lip", "sie", "wrz", "paz", "lis", "gru")
 _ENGLISH_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
