@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from itertools import combinations, pairwise
+from itertools import chain, combinations, islice, pairwise
 from typing import get_args
 
 from common.calendar import DayType
@@ -13,6 +13,7 @@ from common.text import Text, joined, text
 from tariffs import feefaults
 from tariffs.spec import Band, Rate, Schedule, Tariff
 
+MOST_FAULTS = 200
 _ON_ENERGY = ("kWh", "MWh")
 _ON_POWER = ("kW/month", "MW/month", "month")
 UNITS: dict[str, tuple[str, ...]] = {
@@ -32,18 +33,20 @@ def at(key: str, cause: Text) -> Text:
 
 
 def faults(tariff: Tariff) -> list[Text]:
-    return [
-        *_header(tariff),
-        *_groups(tariff),
-        *(at(f"schedules.{name}", fault) for name, each in tariff.schedules.items() for fault in schedule_faults(each)),
-        *(
+    """The first of them: a few thousand equal rows have millions."""
+    found = chain(
+        _header(tariff),
+        _groups(tariff),
+        (at(f"schedules.{name}", fault) for name, each in tariff.schedules.items() for fault in schedule_faults(each)),
+        (
             at(f"rates[{number}].{key}", fault)
             for number, rate in enumerate(tariff.rates, 1)
             for key, fault in rate_faults(tariff, rate)
         ),
-        *_overlaps(tariff),
-        *(at(key, fault) for key, fault in feefaults.faults(tariff)),
-    ]
+        _overlaps(tariff),
+        (at(key, fault) for key, fault in feefaults.faults(tariff)),
+    )
+    return list(islice(found, MOST_FAULTS))
 
 
 def _header(tariff: Tariff) -> Iterator[Text]:

@@ -11,11 +11,17 @@ import tomli_w
 from pydantic import ValidationError
 
 from common.encodings import decode
-from common.text import Refusal, Text, text
+from common.text import Refusal, Text, printable, text
 from tariffs import consistency, spec
 
 MAX_BYTES = 2_000_000
 MAX_RATES = 5000
+# Of any other list or table.
+MAX_ITEMS = 300
+_DEEPEST = 10
+# The TOML library takes quadratic time and memory over a key such as a.a.a.a…
+_LONG_KEY = re.compile(r"""(?m)(?:^|[\[{,])(?:[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.){20}""")
+_TOO_DEEP = text("The keys are nested too deeply.")
 _KEYS = sorted(
     {field.alias or name for part in spec.Part.__subclasses__() for name, field in part.model_fields.items()} - {"row"}
 )
@@ -25,16 +31,35 @@ def read(data: bytes) -> spec.Tariff:
     """The tariff in a file, or a refusal that names each bad key. Rows are counted from 1."""
     if len(data) > MAX_BYTES:
         raise Refusal(text("The file is larger than {megabytes} MB.", megabytes=MAX_BYTES // 10**6))
+    written = decode(data).replace("\r\n", "\n").replace("\r", "\n")
+    if _LONG_KEY.search(written):
+        raise Refusal(_TOO_DEEP)
     try:
-        content = tomllib.loads(decode(data).replace("\r\n", "\n").replace("\r", "\n"), parse_float=Decimal)
+        content = tomllib.loads(written, parse_float=Decimal)
     except (ValueError, RecursionError, ArithmeticError) as error:
-        raise Refusal(text("The file is not valid TOML: {cause}", cause=str(error))) from None
+        raise Refusal(text("The file is not valid TOML: {cause}", cause=str(error)[:200])) from None
+    _check_sizes(content, ())
     tariff = validate(_with_usual_clocks(content))
-    if len(tariff.rates) > MAX_RATES:
-        raise Refusal(consistency.at("rates", text("A tariff may have at most {most} rates.", most=MAX_RATES)))
     if faults := consistency.faults(tariff):
         raise Refusal(*faults)
     return tariff
+
+
+def _check_sizes(value: Any, path: tuple[int | str, ...]) -> None:
+    """The checks that follow compare each part with every other."""
+    if len(path) > _DEEPEST:
+        raise Refusal(consistency.at(key(path), _TOO_DEEP))
+    if isinstance(value, int) and abs(value) >= 2**63:
+        raise Refusal(consistency.at(key(path), text("The number is too large.")))
+    if not isinstance(value, dict | list):
+        return
+    if path == ("rates",):
+        if len(value) > MAX_RATES:
+            raise Refusal(consistency.at("rates", text("A tariff may have at most {most} rates.", most=MAX_RATES)))
+    elif len(value) > MAX_ITEMS:
+        raise Refusal(consistency.at(key(path) or "TOML", text("It may have at most {most} items.", most=MAX_ITEMS)))
+    for step, each in value.items() if isinstance(value, dict) else enumerate(value):
+        _check_sizes(each, (*path, step))
 
 
 def _with_usual_clocks(content: dict[str, Any]) -> dict[str, Any]:
@@ -65,15 +90,16 @@ def write(tariff: spec.Tariff) -> str:
 
 
 def explain(error: ValidationError) -> list[Text]:
-    return [consistency.at(key(each["loc"]), cause(each)) for each in error.errors()]
+    return [consistency.at(key(each["loc"]), cause(each)) for each in error.errors()[: consistency.MOST_FAULTS]]
 
 
 def key(path: tuple[int | str, ...]) -> str:
-    return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
+    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{printable(step[:60])}" for step in path)
+    return "".join(steps).lstrip(".")
 
 
 def cause(error: Mapping[str, Any]) -> Text:
-    kind, value, context = error["type"], str(error["input"])[:60], error.get("ctx", {})
+    kind, value, context = error["type"], printable(str(error["input"])[:60]), error.get("ctx", {})
     if kind == "value_error":
         return context["error"].args[0].reasons[0]
     if kind == "missing":

@@ -13,6 +13,7 @@ from common.numbers import Exact, money, price, trimmed
 from common.periods import Period
 from common.text import Refusal, Text, text
 from tariffs import consistency, fileformat
+from tariffs.shapes import Workable
 from tariffs.spec import Tariff
 
 T = TypeVar("T")
@@ -26,9 +27,9 @@ def _item(value: Any) -> Any:
     return str(value).strip().lower() if isinstance(value, str | int) else value
 
 
-Amount = Annotated[Decimal, Field(ge=0, lt=10**10, decimal_places=6)]
-Positive = Annotated[Decimal, Field(gt=0, lt=10**10, decimal_places=6)]
-Money = Annotated[Decimal, Field(ge=0, lt=10**10, decimal_places=2)]
+Amount = Annotated[Decimal, Field(ge=0, lt=10**10, decimal_places=6), Workable]
+Positive = Annotated[Decimal, Field(gt=0, lt=10**10, decimal_places=6), Workable]
+Money = Annotated[Decimal, Field(ge=0, lt=10**10, decimal_places=2), Workable]
 Count = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(_no_switch)]
 Item = Annotated[str, BeforeValidator(_item)]
 
@@ -47,7 +48,7 @@ class Request(Entry):
             super().__init__(**values)
         except ValidationError as error:
             reasons = fileformat.explain(error)
-            for index, each in enumerate(error.errors()):
+            for index, each in enumerate(error.errors()[: len(reasons)]):
                 if each["type"] == "extra_forbidden":
                     reasons[index] = _unknown_key(fileformat.key(each["loc"]), type(self).model_fields)
             raise Refusal(*reasons) from None

@@ -13,7 +13,7 @@ from billing.rating.fees import connections, illegal, illegal_fees, services
 from billing.rating.fees.base import Request
 from billing.rating.inputs import Law
 from billing.rating.lines import Line
-from common.text import Refusal, Text, joined, text
+from common.text import Refusal, Text, joined, printable, text
 from tariffs.spec import Day, Tariff
 
 _Calculation = Callable[[Tariff, Any, Law, date], list[Line]]
@@ -82,9 +82,10 @@ def answer(request: Any, law: Law) -> list[Line]:
     values = {key: value for key, value in request.items() if value is not None}
     header = _Header(**{key: values.pop(key) for key in _HEADER if key in values})
     if header.kind not in KINDS:
-        raise Refusal(text("“{value}” is not one of: {choices}.", value=header.kind, choices=joined(KINDS)))
+        kind = printable(header.kind[:60])
+        raise Refusal(text("“{value}” is not one of: {choices}.", value=kind, choices=joined(KINDS)))
     if header.tariff not in law.tariffs:
-        raise Refusal(text("There is no tariff “{tariff}”. Load it first.", tariff=header.tariff))
+        raise Refusal(text("There is no tariff “{tariff}”. Load it first.", tariff=printable(header.tariff[:60])))
     tariff = law.tariffs[header.tariff]
     day = header.day or tariff.valid_from
     if day not in tariff.validity:

@@ -11,6 +11,8 @@ from common.tables import sheets
 from common.text import Refusal, text
 
 MOST_BYTES = 50 * 10**6
+# Each takes far more memory than its bytes in the file.
+MOST_LINES_OR_TAGS = 4 * 10**6
 
 
 def read(path: Path) -> list[Page]:
@@ -18,6 +20,8 @@ def read(path: Path) -> list[Page]:
         raise Refusal(text("A statement may have up to {most} MB. Export fewer days.", most=MOST_BYTES // 10**6))
     if not sheets.is_workbook(path):
         content = _decoded(path.read_bytes())
+        if max(map(content.count, "\r\n<")) > MOST_LINES_OR_TAGS:
+            raise Refusal(text("The statement has too many rows. Export fewer days."))
         if content.lstrip().startswith("<"):
             return camt.read(content)
         if swift.recognises(content):

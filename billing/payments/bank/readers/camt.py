@@ -94,8 +94,8 @@ def _lines(entry: Any, own: str) -> Iterator[Line]:
         reference=_text(entry, "AcctSvcrRef", "NtryRef"),
         is_reversal=_text(entry, "RvslInd").lower() in ("true", "1"),
     )
-    parts = _all(entry, "NtryDtls/TxDtls")
-    amounts = [_signed(part, _text(entry, "CdtDbtInd")) for part in parts] if len(parts) > 1 else [whole.amount]
+    parts, side = _all(entry, "NtryDtls/TxDtls"), _text(entry, "CdtDbtInd")
+    amounts = [_signed(part, side) for part in parts] if len(parts) > 1 else [whole.amount]
     if difference := whole.amount - sum(amounts):
         raise _at(entry, text("The transfers differ from this total by {difference} zł.", difference=difference))
     if not parts:

@@ -19,6 +19,8 @@ from billing.payments.bank.readers.lines import Line, Page, account_number, gros
 from common.text import Refusal, text
 
 _TAG = re.compile(r"\s*:(13D?|2[015]|25P|28C?|34F|6[02][FM]?|6[145]|86|90[CD]|NS):")
+# Of a transfer or a balance. The standard allows about 80 characters.
+_LONGEST_FIELD = 300
 _CONTEXT = models.Transactions(options=Options.all())
 # This variant allows the long references that Polish banks write.
 _TRANSFER, _BALANCE = tags.StatementGLS(), tags.OpeningBalance()
@@ -50,7 +52,8 @@ def read(content: str) -> list[Page]:
         kind = field.tag[:2]
         if (kind == "20" and seen) or (kind in ("25", "60") and kind in seen):
             # A further page may come without a heading of its own.
-            groups.append([each for each in groups[-1] if kind == "60" and each.tag[:2] in ("25", "28")])
+            heading = {each.tag[:2]: each for each in groups[-1] if kind == "60" and each.tag[:2] in ("25", "28")}
+            groups.append(list(heading.values()))
             seen = set()
         seen.add(kind)
         groups[-1].append(field)
@@ -59,7 +62,7 @@ def read(content: str) -> list[Page]:
 
 def _fields(content: str) -> list[_Field]:
     fields: list[_Field] = []
-    rows = re.split(r"\r*\n|\r", content)
+    rows = re.split(r"(?<!\r)\r*\n|\r", content)
     # A space at a line's end belongs to the wrapped text, unless every line has it.
     padding = " " * min(len(each) - len(each.rstrip(" ")) for each in rows if len(each.strip()) > 1)
     for row, written in enumerate(rows, 1):
@@ -90,9 +93,8 @@ def _page(fields: list[_Field]) -> Page:
         if currency != page.currency:
             raise by_kind["62"].unreadable()
     page.lines = [_line(*each) for each in _transfers(fields)]
-    for field in fields:
-        if interim and field.tag.startswith("90"):
-            _check_total(field, page)
+    if interim:
+        _check_totals([field for field in fields if field.tag.startswith("90")], page)
     return page
 
 
@@ -110,6 +112,8 @@ def _transfers(fields: list[_Field]) -> list[tuple[_Field, list[str]]]:
 
 
 def _parsed(tag: tags.Tag, field: _Field) -> dict[str, Any]:
+    if len(field.value) > _LONGEST_FIELD:
+        raise field.unreadable()
     # With a decimal point, the library would stop at the złoty.
     found = tag.re.fullmatch(re.sub(r"^([0-9 ]*[A-Za-z]+[0-9]*[A-Z]*[0-9]+)\.", r"\1,", field.value))
     if found is None:
@@ -143,13 +147,18 @@ def _line(field: _Field, described: list[str]) -> Line:
     )
 
 
-def _check_total(field: _Field, page: Page) -> None:
+def _check_totals(totals: list[_Field], page: Page) -> None:
     """An interim report has sums of debits and of credits in place of balances."""
+    received = sum((line.amount for line in page.lines if line.amount > 0), Decimal(0))
+    paid = sum((-line.amount for line in page.lines if line.amount < 0), Decimal(0))
+    for field in totals:
+        _check_total(field, received if field.tag == "90C" else paid)
+
+
+def _check_total(field: _Field, listed: Decimal) -> None:
     found = re.fullmatch(r"[0-9]*[A-Z]{3}([0-9]{1,13}(?:[,.][0-9]{0,2})?)", field.value)
     if found is None:
         raise field.unreadable()
-    sign = 1 if field.tag == "90C" else -1
-    listed = sum(abs(line.amount) for line in page.lines if line.amount * sign > 0)
     if difference := grosze(Decimal(found[1].replace(",", "."))) - listed:
         cause = text("The transfers differ from this total by {difference} zł.", difference=difference)
         raise Refusal(text("Row {row}: {cause}", row=str(field.row), cause=cause))
