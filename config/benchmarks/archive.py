@@ -16,6 +16,7 @@ from billing.delivery.models import Mail, Pdf
 from billing.invoices import drafting, guards, issuing
 from billing.invoices.models import Counter, Document, Draft, Part, Run
 from billing.payments.models import Account, Clearing, Entry, OpenItem
+from billing.reports.models import Share
 from common.periods import add_months
 from customers.models import Contract, Customer
 
@@ -86,6 +87,7 @@ def fill(months: int) -> None:
     guards.remove()
     OpenItem.objects.all().delete()
     Account.objects.all().delete()
+    Share.objects.all().delete()
     tables = [model._meta.db_table for model in (*dict.fromkeys(each[0] for each in _COPIES), Clearing)]
     with connection.cursor() as cursor:
         cursor.execute(_PLAN.format(first_id=_FIRST_ID, last=LAST_MONTH))
