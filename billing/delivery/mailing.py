@@ -8,7 +8,7 @@ from django.core.mail import EmailMessage
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from billing.delivery import message, pdfs
+from billing.delivery import message, outbox, pdfs
 from billing.delivery.models import Mail
 from billing.delivery.transport import Outcome, Transport, Verdict
 from billing.invoices import naming
@@ -79,7 +79,7 @@ def _compose(mail: Mail, operator: Operator, name: str) -> EmailMessage | Outcom
 
 
 def _record(row: "QuerySet[Mail]", attempts: int, outcome: Outcome, name: str) -> None:
-    level = logging.WARNING if outcome.problem else logging.INFO
+    level = logging.WARNING if outcome.problem not in (None, outbox.ONLY_KEPT) else logging.INFO
     log.log(
         level, "%s: mail attempt %d: %s. %s", name, attempts, outcome.verdict.name, outcome.problem or outcome.reply
     )
