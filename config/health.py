@@ -1,4 +1,4 @@
-"""`/health/`: whether the database, the broker, a worker and the scheduler answer.
+"""`/health/`: whether the database, the shared folder, the broker, a worker and the scheduler answer.
 
 It is a middleware ahead of all others, so that it needs no session, no database and no particular host name or scheme.
 """
@@ -7,6 +7,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from tempfile import TemporaryFile
 
 from django.conf import settings
 from django.db import connection
@@ -31,6 +32,11 @@ def _database() -> bool:
             return cursor.fetchone() is not None
     finally:
         connection.close()
+
+
+def _storage() -> bool:
+    with TemporaryFile(dir=settings.SHARED_DIR) as probe:
+        return probe.write(b"ok") > 0
 
 
 def _ask_broker(*words: str | int) -> object:
@@ -83,6 +89,7 @@ class _Attempt(threading.Thread):
             self.state = FAILING
 
 
+_ALWAYS: dict[str, Callable[[], object]] = {"database": _database, "storage": _storage}
 _BROKERED: dict[str, Callable[[], object]] = {
     "broker": lambda: _ask_broker("PING"),
     "workers": _workers,
@@ -103,11 +110,11 @@ def _attempt(name: str, ask: Callable[[], object]) -> _Attempt:
 
 
 def states() -> dict[str, str]:
-    parts = {"database": _database, **(_BROKERED if settings.CELERY_BROKER_URL else {})}
+    parts = _ALWAYS | (_BROKERED if settings.CELERY_BROKER_URL else {})
     attempts = {name: _attempt(name, ask) for name, ask in parts.items()}
     for attempt in attempts.values():
         attempt.join(max(0, attempt.began + PATIENCE - time.monotonic()))
-    return {name: attempts[name].state if name in attempts else UNUSED for name in ("database", *_BROKERED)}
+    return {name: attempts[name].state if name in attempts else UNUSED for name in _ALWAYS | _BROKERED}
 
 
 def endpoint(handle: Handler) -> Handler:

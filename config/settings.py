@@ -169,6 +169,8 @@ STATIC_URL = "static/"
 STATICFILES_DIRS = [BASE_DIR / "static", ("fonts", Path(str(resources.files("font_source_sans_pro"))) / "files")]
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = SHARED_DIR / "documents"
+# A share may be open to others, as DATA_DIR is not.
+FILE_UPLOAD_PERMISSIONS, FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o600, 0o700
 # The tariff grid posts a field for each rate.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 DATA_UPLOAD_MAX_NUMBER_FILES = 500

@@ -16,6 +16,8 @@ from common.text import Refusal, text
 from config.backups.archive import Member
 from config.backups.schema import Schema
 
+_PDFS = "delivery_pdf"
+
 
 def _columns(schema: Schema) -> list[tuple[Any, str]]:
     """The PDFs come last, since they are many and the only ones that are never deleted."""
@@ -25,7 +27,8 @@ def _columns(schema: Schema) -> list[tuple[Any, str]]:
         for field in model._meta.local_concrete_fields
         if isinstance(field, FileField)
     ]
-    return [*found, (schema.models["delivery_pdf"], "file")]
+    # A first `setup` that was cut short may have left only some of the tables.
+    return [*found, (schema.models[_PDFS], "file")] if _PDFS in schema.models else found
 
 
 def names(schema: Schema) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The tables as a set of migrations leaves them, which need not be as today's models have them."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 from django.db import connection
@@ -11,6 +12,17 @@ from django.db.migrations.recorder import MigrationRecorder
 from billing.invoices import guards
 
 
+@cache
+def _models(migrations: tuple[tuple[str, str], ...]) -> dict[str, Any]:
+    """By the name of their table. They are slow to build, and a restore needs the same ones up to three times."""
+    state = MigrationLoader(None, replace_migrations=False).project_state(list(migrations))  # type: ignore[arg-type]
+    return {
+        model._meta.db_table: model
+        for model in state.apps.get_models(include_auto_created=True)
+        if model._meta.managed and not model._meta.proxy
+    }
+
+
 class Schema:
     def __init__(self, migrations: Iterable[tuple[str, str]]) -> None:
         self.migrations = sorted(migrations)
@@ -19,13 +31,7 @@ class Schema:
         known = [key for key in self.migrations if key in loader.graph.nodes]
         self.is_from_later_release = len(known) < len(self.migrations)
         self.is_latest = set(known) == set(loader.graph.nodes)
-        apps = loader.project_state(known).apps  # type: ignore[arg-type]
-        # By the name of their table.
-        self.models: dict[str, Any] = {
-            model._meta.db_table: model
-            for model in apps.get_models(include_auto_created=True)
-            if model._meta.managed and not model._meta.proxy
-        }
+        self.models = _models(tuple(known))
 
     @classmethod
     def installed(cls) -> "Schema":
