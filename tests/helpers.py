@@ -4,8 +4,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 from io import StringIO
 from pathlib import Path
+from urllib.parse import quote
 
 from django.core.management import call_command
+from django.db import connection
 from stdnum import ean
 
 from billing.invoices import drafting, issuing
@@ -23,6 +25,14 @@ def command(*words):
     out = StringIO()
     call_command(*map(str, words), stdout=out, stderr=StringIO())
     return out.getvalue()
+
+
+def database_url(**changed):
+    known = connection.settings_dict | changed
+    if connection.vendor == "sqlite":
+        return f"sqlite:///{known['NAME']}"
+    user, password, host = (quote(known[name], safe="") for name in ("USER", "PASSWORD", "HOST"))
+    return f"postgres://{user}:{password}@{host}:{known['PORT'] or 5432}/{known['NAME']}"
 
 
 def load_case(name):

@@ -1,6 +1,7 @@
 """Run as a script, it stops the demonstration's processes when their parent is killed and cannot.
 
-The parent writes the id of each process group to its input, and a dead parent shows as the end of that input.
+The parent writes the id of each process group to its input, and its negative once the group is gone, since the id may
+then be given to a stranger. A dead parent shows as the end of that input.
 """
 
 import os
@@ -36,5 +37,8 @@ def _stop_orphan(group: int) -> None:
 
 
 if __name__ == "__main__":
-    for written in reversed(sys.stdin.read().split()):
-        _stop_orphan(int(written))
+    groups: list[int] = []
+    for written in map(int, sys.stdin):
+        groups = [written, *groups] if written > 0 else [each for each in groups if each != -written]
+    for orphan in groups:
+        _stop_orphan(orphan)

@@ -1,4 +1,4 @@
-"""The broker, the worker and the web server of an installation that has none of its own."""
+"""The broker, the worker, the scheduler and the web server of an installation that has none of its own."""
 
 import errno
 import os
@@ -13,7 +13,7 @@ from typing import Any
 from django.conf import settings
 from redis import Redis, RedisError
 
-from common.text import Refusal, text
+from common.text import Refusal, Text, text
 from config.demo import broker_program
 from config.demo.processes import Family
 
@@ -46,9 +46,9 @@ def start_broker(family: Family) -> str:
         port = free.getsockname()[1]
     password = secrets.token_hex(24)
     lines = [f"bind {HOST}", f"port {port}", f"requirepass {password}", 'save ""', "appendonly no", "loglevel warning"]
-    with (settings.DATA_DIR / "broker.log").open("wb") as log:
-        options: dict[str, Any] = {"executable": program, "stdout": log, "cwd": settings.DATA_DIR}
-        family.start(name, [broker_program.NAME, "-"], feed="\n".join(lines) + "\n", **options)
+    log = family.enter_context((settings.DATA_DIR / "broker.log").open("wb"))
+    options: dict[str, Any] = {"executable": program, "stdout": log, "cwd": settings.DATA_DIR}
+    family.start(name, [broker_program.NAME, "-"], feed="\n".join(lines) + "\n", **options)
     url = f"redis://:{password}@{HOST}:{port}/0"
     family.wait_for(name, lambda: _broker_answers(url))
     return url
@@ -62,13 +62,22 @@ def _broker_answers(url: str) -> bool:
         return False
 
 
-def start_worker(family: Family, environment: dict[str, str]) -> None:
+def start_worker(family: Family, environment: dict[str, str], processes: int = 0) -> None:
+    words = ["worker", f"--concurrency={processes or min(os.cpu_count() or 1, 4)}"]
+    words += ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    _start_celery(family, text("The worker"), words, environment)
+
+
+def start_scheduler(family: Family, environment: dict[str, str]) -> None:
+    """Apart from the worker, which would not notice the death of a scheduler of its own."""
+    _start_celery(family, text("The scheduler"), ["beat"], environment)
+
+
+def _start_celery(family: Family, name: Text, words: list[str], environment: dict[str, str]) -> None:
     # Root is usual in a container, and the warning would bury the address and the password.
     command = [sys.executable, "-W", "ignore:You're running the worker with superuser"]
-    command += ["-m", "celery", "--quiet", "--app=config", "worker", "--beat"]
-    command += [f"--concurrency={min(os.cpu_count() or 1, 4)}"]
-    command += ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    family.start(text("The worker"), command, **_place(environment | {"CELERY_SKIP_CHECKS": "1"}))
+    command += ["-m", "celery", "--quiet", "--app=config", *words]
+    family.start(name, command, **_place(environment | {"CELERY_SKIP_CHECKS": "1"}))
 
 
 def start_web(family: Family, environment: dict[str, str], reserved: socket.socket) -> str:

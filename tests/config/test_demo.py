@@ -14,7 +14,9 @@ from django.contrib.auth.models import User
 
 from billing.fees.models import Fee, Paper
 from billing.invoices.models import Document, Draft, Operator
+from common.text import Refusal, text
 from config.demo import data, fees, first_user, timeline
+from config.demo.processes import Family
 from customers import identifiers
 from customers.metering.models import Reading
 from customers.models import Customer, DeliveryPoint
@@ -171,7 +173,7 @@ def test_demo_serves_signs_in_works_and_stops_cleanly(folder):
         process.send_signal(signal.SIGINT)
         assert process.wait(90) == 0
         assert "Traceback" not in process.stdout.read()
-    assert len(started) == 4
+    assert len(started) == 5
     assert eventually(lambda: all_gone(started))
 
 
@@ -183,16 +185,37 @@ def test_nothing_outlives_a_killed_demo(folder):
         assert eventually(lambda: all_gone(started))
 
 
-def test_the_death_of_a_child_stops_the_rest(folder):
+def test_children_that_die_are_started_again_and_leave_nothing_behind(folder):
     with demo(folder) as process:
-        greeting(process)
+        address = re.search(r"http://127\S+", greeting(process))[0]
+        assert eventually(lambda: is_healthy(address))
+        killed = [pid for pid, words in children(process).items() if "keeper" not in words]
+        for pid in killed:
+            os.kill(pid, signal.SIGKILL)
+        assert eventually(lambda: all_gone(killed))
+        assert eventually(lambda: is_healthy(address))
         started = children(process)
-        worker = next(pid for pid, words in started.items() if "celery" in words)
-        assert eventually(lambda: sum(parent == worker for _, parent, _, _ in living()) > 1)
-        os.kill(worker, signal.SIGKILL)
-        assert process.wait(90) == 1
-        assert "The worker has stopped" in process.stdout.read()
+        process.terminate()
+        assert process.wait(90) == 0
+        assert process.stdout.read().count("with exit code -9. Starting it again.") == len(killed) == 4
     assert eventually(lambda: all_gone(started))
+
+
+def is_healthy(address):
+    try:
+        with build_opener(ProxyHandler({})).open(f"{address}health/", timeout=30):
+            return True
+    except OSError:
+        return False
+
+
+def test_a_child_that_keeps_dying_stops_the_rest(caplog):
+    with pytest.raises(Refusal, match="The worker has stopped, with exit code 1"), Family() as family:
+        family.start(text("The broker"), ["sleep", "600"])
+        family.start(text("The worker"), ["false"])
+        family.watch(until=lambda: False)
+    assert caplog.text.count("Starting it again") == 4
+    assert not any(child.is_running() for child in family.children)
 
 
 def test_a_busy_port_is_told_before_anything_is_built(tmp_path):

@@ -1,11 +1,9 @@
 import os
 from datetime import date
-from urllib.parse import quote
 from uuid import uuid4
 
 import pytest
 from django.core.management import CommandError
-from django.db import connection
 from django.utils import timezone
 from redis import Redis
 
@@ -20,7 +18,7 @@ from config.celery import app as celery_app
 from config.demo import servers
 from config.demo.processes import Family
 from tests.billing.delivery.smtp import mail_server
-from tests.helpers import bill, command, draft, metered
+from tests.helpers import bill, command, database_url, draft, metered
 
 MAY, ISSUE_DATE = date(2026, 5, 1), date(2026, 6, 5)
 
@@ -77,14 +75,6 @@ def test_every_queue_and_the_sweeper_have_their_task(settings):
     assert {name for name in celery_app.tasks if not name.startswith("celery.")} == named
 
 
-def database_url():
-    known = connection.settings_dict
-    if connection.vendor == "sqlite":
-        return f"sqlite:///{known['NAME']}"
-    user, password, host = (quote(known[name], safe="") for name in ("USER", "PASSWORD", "HOST"))
-    return f"postgres://{user}:{password}@{host}:{known['PORT'] or 5432}/{known['NAME']}"
-
-
 def test_a_real_worker_drafts_issues_and_mails_a_run(transactional_db, installed, tmp_path):
     """This process wakes nobody, so the run also shows that the periodic sweeper finds dropped work."""
     for number in (1, 2, 3):
@@ -103,6 +93,7 @@ def test_a_real_worker_drafts_issues_and_mails_a_run(transactional_db, installed
             "SWEEP_SECONDS": "0.5",
         }
         servers.start_worker(family, environment)
+        servers.start_scheduler(family, environment)
         run = drafting.start(MAY)
         family.wait_for(text("drafting"), lambda: run.drafts.filter(state="ready").count() == 3)
         mailbox.refuses["k2@example.com"] = "451 Try later"

@@ -78,6 +78,7 @@ class Command(commands.Command):
             address = servers.start_web(family, environment | {leaving.WATCHED: "1"}, port)
             # Only now, so that its backlog of PDFs does not hold up the first page.
             servers.start_worker(family, environment)
+            servers.start_scheduler(family, environment)
             self.tell(text("Taryfikator is running at {address}", address=address))
             self._tell_user(address, password)
             self.tell(text("Ctrl-C stops it."))

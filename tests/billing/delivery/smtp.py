@@ -36,8 +36,8 @@ class Mailbox:
 
 
 @contextmanager
-def mail_server():
-    mailbox = Mailbox()
+def mail_server(mailbox=None):
+    mailbox = mailbox or Mailbox()
     controller = Controller(mailbox, hostname="127.0.0.1", port=mailbox.port, server_hostname="test", ready_timeout=60)
     controller.start()
     try:
