@@ -69,6 +69,11 @@ class FormPage(FormView):
     def back(self) -> str:
         return "/"
 
+    def origin(self) -> str:
+        """The page that sent the user here, if it asked to have them back."""
+        asked = self.request.GET.get("next", "")
+        return asked if asked.startswith("/") and url_has_allowed_host_and_scheme(asked, None) else ""
+
     def state(self) -> Any:
         """What the form could overwrite, as it is stored."""
         return [field.initial for field in self.get_form()]
@@ -101,7 +106,7 @@ class FormPage(FormView):
             return self.form_invalid(form)
         if self.done:
             messages.success(self.request, self.done)
-        return redirect(target)  # type: ignore[arg-type]
+        return redirect(self.origin() or target)  # type: ignore[arg-type]
 
     @property
     def user(self) -> str:

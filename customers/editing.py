@@ -5,7 +5,7 @@ from datetime import date
 from django.db import transaction
 from django.db.models import Model, ProtectedError, Q
 
-from common.periods import DAY
+from common.periods import DAY, Period
 from common.text import Refusal, joined, text
 from customers import qualification
 from customers.models import AgreedEnergy, Contract, Customer, DeliveryPoint, SpecialHours, Terms
@@ -93,6 +93,20 @@ def save_terms(terms: Terms, user: str) -> None:
         raise Refusal(text("Terms from {day} already exist. Mend those instead.", day=terms.start))
     terms.save_as_successor(user)
     announce(contract.point_id, min(terms.start, stored.start) if stored else terms.start)
+
+
+@transaction.atomic
+def switch_off_power_check(contract: Contract, user: str) -> None:
+    """From the first unbilled day on. Terms that were invoiced are left as they were for those days."""
+    contract = Contract.objects.select_for_update().get(pk=contract.pk)
+    since = contract.first_unbilled
+    for terms in contract.terms_within(Period(since, contract.days.stop)):
+        if terms.overrun is False:
+            continue
+        if contract.has_invoices and terms.start < since:
+            terms.pk, terms._state.adding, terms.start, terms.reason = None, True, since, ""
+        terms.overrun = False
+        save_terms(terms, user)
 
 
 @transaction.atomic

@@ -203,6 +203,12 @@ class Contract(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("customers:contract", args=[self.pk])
 
+    def terms_within(self, days: Period) -> list["Terms"]:
+        """Those in force on some of the days, oldest first."""
+        rows = list(self.terms.current())
+        stops = [*(terms.start for terms in rows[1:]), date.max]
+        return [terms for terms, stop in zip(rows, stops, strict=False) if Period(terms.start, stop) & days]
+
     @property
     def days(self) -> Period:
         return Period(self.start, self.end + DAY if self.end else date.max)

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from customers.models import AgreedEnergy, Contract, Customer, DeliveryPoint, SpecialHours, Terms
-from customers.screens import contracts, customers
+from customers.screens import answers, contracts, customers
 
 app_name = "customers"
 urlpatterns = [
@@ -19,6 +19,8 @@ urlpatterns = [
     path("contracts/new/", contracts.ContractNew.as_view(), name="contract_new"),
     path("contracts/<int:pk>/", contracts.contract, name="contract"),
     path("contracts/<int:pk>/edit/", contracts.ContractEdit.as_view(), name="contract_edit"),
+    path("contracts/<int:pk>/handover/", answers.Handover.as_view(), name="handover_edit"),
+    path("contracts/<int:pk>/power-check/", answers.PowerCheckOff.as_view(), name="power_check_edit"),
     path("contracts/<int:pk>/terms/new/", contracts.TermsNew.as_view(), name="terms_new"),
     path("contracts/<int:pk>/terms/<int:terms>/", contracts.TermsEdit.as_view(), name="terms_edit"),
     path("contracts/<int:pk>/energy/new/", contracts.AgreedEnergyNew.as_view(), name="energy_new"),

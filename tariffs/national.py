@@ -85,6 +85,9 @@ class National:
             raise Parked("national_figure_missing", reason)
         return figure
 
+    def has_capacity_fee(self, day: date) -> bool:
+        return day >= _CAPACITY
+
     def missing(self, day: date) -> list[str]:
         """The kinds that billing a day would need and not find."""
         flat_due = self.find("flat_capacity_due", day)

@@ -32,7 +32,7 @@ class Step:
 def steps() -> list[Step]:
     operator, contracts = Operator.objects.filter(made_up=False).first(), Contract.objects.count()
     first_user, tariffs = User.objects.filter(is_superuser=True, is_active=True).order_by("pk").first(), tariff_codes()
-    lacking = len({terms.contract.point_id for terms in openings.lacking()})
+    lacking = len({each.contract.point_id for each in openings.lacking()})
     mail_settled, mail_state = _mail()
     return [
         Step(

@@ -14,7 +14,6 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from common.access.roles import Role, has_role
-from common.periods import DAY
 from config.firstrun import checklist, openings
 from config.firstrun.models import Origin
 from customers.models import Contract
@@ -58,8 +57,8 @@ def contracts(request: HttpRequest) -> HttpResponse:
 
 @for_administrators
 def readings(request: HttpRequest) -> HttpResponse:
-    lacking = [(terms.contract, terms.contract.first_unbilled - DAY) for terms in openings.lacking()]
-    context = {"page": Paginator(lacking, 50).get_page(request.GET.get("page")), "any": Contract.objects.exists()}
+    page = Paginator(openings.wanted(), 50).get_page(request.GET.get("page"))
+    context = {"page": page, "any": Contract.objects.exists()}
     return render(request, "firstrun/readings.html", context)
 
 

@@ -81,6 +81,7 @@ def _preview(comparison: Comparison) -> Preview:
     preview.layouts = [text("Table of contracts")]
     preview.points = len(entries.points)
     preview.warnings[:0] = entries.sources.warnings
+    preview.warnings[:0] = rules.never_billed(changes.created[Contract], timezone.localdate())
     points = comparison.stored.points
     preview.touched = {points[ppe].pk: day for ppe, day in changes.touched.items() if points[ppe].pk}
     preview.totals = [

@@ -1,13 +1,17 @@
 """What terms must satisfy, and what only looks wrong."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any
 
 from common.folding import key
+from common.periods import add_months
 from common.tables.sources import Place, Sources
 from common.text import Text, joined, text
 from customers.models import Contract, DeliveryPoint, Terms
 from tariffs import groups, models, spec, store
+
+_NAMED = 5
 
 
 class Tariffs:
@@ -80,6 +84,20 @@ class Tariffs:
             borrowed = groups.borrows_rates(tariff, group) and any(rate.area for rate in tariff.rates)
             self._by_area[tariff.id, group] = bool(tariff.areas) and (borrowed or any(rate.area for rate in own))
         return self._by_area[tariff.id, group]
+
+
+def never_billed(contracts: Iterable[Contract], today: date) -> Iterator[Text]:
+    """Of new contracts that began before last month: a previous system has most likely billed them."""
+    since = add_months(today.replace(day=1), -1)
+    numbers = [each.number for each in contracts if each.start < since and each.billed_until is None]
+    if numbers:
+        yield text(
+            "Contracts that began before {day} and have no “billed_until”: {count} ({numbers}). Each is billed from its "
+            "first day. If a previous system billed them, give its last day in that column.",
+            day=since,
+            count=len(numbers),
+            numbers=joined([*numbers[:_NAMED], *(["…"] if len(numbers) > _NAMED else [])]),
+        )
 
 
 def overlaps(contracts: Iterable[Contract]) -> Iterator[tuple[Contract, Contract]]:

@@ -15,11 +15,12 @@ from common.numbers import trimmed, whole
 from common.periods import add_months
 from common.text import Text, text
 from customers import qualification
-from customers.metering import registers
+from customers.metering import needs, registers
 from customers.metering.channels import REGISTERS, unit_of
 from customers.metering.models import Meter, Reading
 from customers.models import DeliveryPoint, Terms
-from tariffs import groups, spec
+from tariffs import spec, store
+from tariffs.national import National
 
 # Use this many times above or below the usual is doubtful, once either is large enough to matter.
 TIMES = 3
@@ -38,6 +39,8 @@ class Dial:
     earlier: list[Reading] = field(default_factory=list)
     # What is already stored for the day.
     stored: Reading | None = None
+    # The first real reading after the day.
+    following: Reading | None = None
 
     @property
     def key(self) -> str:
@@ -89,6 +92,8 @@ class Dial:
             if limit is not None and use is not None and use > limit:
                 return text("That is {kw} kW, above the connection's {limit} kW.", kw=use, limit=limit)
             return None
+        if self.following and registers.advance(self.meter.plain(), value, self.following.value) is None:
+            return text("Higher than the reading of {day}. Is it the same meter?", day=self.following.day)
         if self.previous is None:
             return None
         if use is None:
@@ -105,21 +110,26 @@ class Dial:
         return None
 
 
-def dials(points: Sequence[DeliveryPoint], day: date) -> list[Dial]:
-    """Of the meters in place on the day, in the order of `points`."""
+def dials(points: Sequence[DeliveryPoint], day: date, *, reach_back: bool = False) -> list[Dial]:
+    """Of the meters in place on the day, in the order of `points`.
+
+    With `reach_back`, a point's first meters are taken to have been there before their first readings.
+    """
     history: dict[int, list[Reading]] = defaultdict(list)
     for reading in Reading.objects.current().filter(meter__point__in=points).order_by("day"):
         history[reading.meter_id].append(reading)
     meters: dict[int, list[Meter]] = defaultdict(list)
     for meter in Meter.objects.filter(point__in=points).select_related("point"):
         meters[meter.point_id].append(meter)
-    return [
-        dial
-        for point in points
-        for meter in meters[point.pk]
-        if _in_place(meter, meters[point.pk], history, day)
-        for dial in of_meter(meter, day, history[meter.pk])
-    ]
+    national, found = store.national(), []
+    for point in points:
+        own = meters[point.pk]
+        firsts = [history[meter.pk][0].day for meter in own if history[meter.pk]]
+        on = max(day, min(firsts, default=day)) if reach_back else day
+        for meter in own:
+            if _in_place(meter, own, history, on):
+                found += of_meter(meter, day, history[meter.pk], national)
+    return found
 
 
 def _in_place(meter: Meter, neighbours: list[Meter], history: dict[int, list[Reading]], day: date) -> bool:
@@ -131,13 +141,16 @@ def _in_place(meter: Meter, neighbours: list[Meter], history: dict[int, list[Rea
     return own[0].day <= day and not succeeded
 
 
-def of_meter(meter: Meter, day: date, history: Sequence[Reading] | None = None) -> list[Dial]:
+def of_meter(
+    meter: Meter, day: date, history: Sequence[Reading] | None = None, national: National | None = None
+) -> list[Dial]:
     """The registers of its last two reading days, and those that the contract needs."""
     if history is None:
         history = list(meter.readings.current().order_by("day"))
     recent = sorted({each.day for each in history if each.day <= day} or {each.day for each in history})[-2:]
     names = {(each.register, each.zone) for each in history if each.day in recent}
-    names |= {(register, zone) for register, zone in needed(meter.point, day) if zone or not _counts(names, register)}
+    wanted = needed(meter.point, day, national or store.national())
+    names |= {(register, zone) for register, zone in wanted if zone or not _counts(names, register)}
     found = {name: Dial(meter, *name, day) for name in sorted(names, key=lambda n: (list(REGISTERS).index(n[0]), n[1]))}
     for reading in history:
         if dial := found.get((reading.register, reading.zone)):
@@ -145,6 +158,8 @@ def of_meter(meter: Meter, day: date, history: Sequence[Reading] | None = None) 
                 dial.earlier.append(reading)
             elif reading.day == day:
                 dial.stored = reading
+            elif dial.following is None and reading.method != "estimated":
+                dial.following = reading
     return list(found.values())
 
 
@@ -162,19 +177,10 @@ def terms_at(point: DeliveryPoint, day: date) -> tuple[Terms, spec.Tariff] | Non
     return (terms, tariff) if terms.group in tariff.groups else None
 
 
-def needed(point: DeliveryPoint, day: date) -> Iterator[tuple[str, str]]:
+def needed(point: DeliveryPoint, day: date, national: National) -> Iterator[tuple[str, str]]:
     """What billing needs to have read. Where a profile comes in, that is only the energy."""
     found = terms_at(point, day)
     if found is None or point.profiles.current().filter(month__range=(add_months(day, -2), day)).exists():
         yield "active_import", registers.TOTAL
         return
-    terms, tariff = found
-    zones = [registers.TOTAL if zone == spec.ALL_DAY else zone for zone in tariff.zones(terms.group)]
-    yield from (("active_import", zone) for zone in zones)
-    if groups.checks_overrun(tariff, terms.group) if terms.overrun is None else terms.overrun:
-        yield "max_demand", registers.TOTAL
-    voltage: spec.Voltage = terms.voltage or groups.usual_voltage(tariff, terms.group)  # type: ignore[assignment]
-    reactive = terms.reactive or groups.usual_reactive(tariff, terms.group, voltage)
-    if reactive != "none":
-        yield from (("reactive_inductive", zone) for zone in (zones if reactive == "by_zone" else [registers.TOTAL]))
-        yield "reactive_capacitive", registers.TOTAL
+    yield from needs.registers(*found, day, national)

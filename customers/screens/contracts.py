@@ -168,6 +168,9 @@ class _AddToContract(FormPage):
     def contract(self) -> Contract:
         return get_object_or_404(Contract, pk=self.kwargs["pk"])
 
+    def get_initial(self) -> dict[str, Any]:
+        return self.request.GET.dict()
+
     def get_form(self, form_class: Any = None) -> Any:
         form: Any = super().get_form()
         form.instance.contract = self.contract

@@ -10,6 +10,7 @@ from common.numbers import rounded
 from common.periods import Period, add_months
 from common.text import Text, joined, text
 from customers.metering import series
+from customers.metering.channels import unit_of
 from customers.metering.estimates.request import Request
 from customers.metering.registers import TOTAL, Registers
 
@@ -37,7 +38,7 @@ class Evidence:
                 if (use := self._use(register, zones, other)) is not None:
                     factor = Fraction(days.days, other.days) * Fraction(request.pct) / 100
                     return Compared(
-                        {zone: each * factor for zone, each in use.items()}, _how(use, other, days, request)
+                        {zone: each * factor for zone, each in use.items()}, _how(register, use, other, days, request)
                     )
         return None
 
@@ -70,12 +71,13 @@ def _read(registers: Registers, register: str, zones: Sequence[str], days: Perio
         return None
 
 
-def _how(use: dict[str, Fraction], other: Period, days: Period, request: Request) -> Text:
+def _how(register: str, use: dict[str, Fraction], other: Period, days: Period, request: Request) -> Text:
     how = text(
-        "The daily mean of {first} – {last} is {mean}, for {count} day(s).",
+        "The daily mean of {first} – {last} is {mean} {unit}, for {count} day(s).",
         first=other.start,
         last=other.last,
         mean=rounded(sum(use.values(), Fraction()) / other.days, 3),
+        unit=unit_of(register),
         count=days.days,
     )
     return how if request.pct == 100 else joined([how, text("Taken at {pct}%.", pct=request.pct)], " ")

@@ -113,9 +113,10 @@ def _shared_among_zones(dials: list[Dial], evidence: Evidence, request: Request)
         share, before = compared.use[dial.zone] / base, whole(so_far)
         so_far += total * share
         how = text(
-            "{pct}% of the total of {total}, as in a comparable period.",
+            "{pct}% of the total of {total} {unit}, as in a comparable period.",
             pct=trimmed(share * 100, 2),
             total=trimmed(total, 3),
+            unit=dial.unit,
         )
         yield Proposal(dial, Decimal(whole(so_far) - before), how)
 

@@ -51,6 +51,10 @@ _method = cells.one_of(
 )
 
 
+def polish_register(code: str) -> str:
+    return _REGISTER_NAMES[code].split("|")[0]
+
+
 def usual_zone(written: str) -> str | None:
     """The code of a zone that tariffs usually have. The whole day's is empty."""
     return _ZONES.get(key(written).removeprefix("strefa")) if written.strip("-–—") else ""
@@ -81,4 +85,7 @@ COLUMNS = [
     Column("digits", "Liczba cyfr|Cyfry", cells.integer, False, "6", limits.of(Meter, "digits")),
     Column("method", "Sposób odczytu|Sposób|Metoda|Rodzaj odczytu|Typ odczytu", _method, False, "fizyczny"),
     Column("note", "Uwagi|Uwaga|Notatka|notes", str, False, "", limits.of(Reading, "note")),
+    # A second, optional reading of the same register, for the annual use of a contract that is moved in.
+    Column("year_ago_date", "Data sprzed roku", cells.day),
+    Column("year_ago_value", "Wskazanie sprzed roku", cells.number, check=limits.of(Reading, "value")),
 ]

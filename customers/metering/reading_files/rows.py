@@ -1,6 +1,8 @@
 """The readings of a file, whatever its layout."""
 
 from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +46,16 @@ class Reader:
                     given=self._options.ppe,
                 )
                 self._sources.fault(place, "ppe", cause)
-            yield self._row(place, values)
+            row = self._row(place, values)
+            yield row
+            if values.get("year_ago_value") is not None:
+                yield from self._year_ago(row, values.get("year_ago_date"), values["year_ago_value"])
+
+    def _year_ago(self, row: Row, day: date | None, value: Decimal) -> Iterator[Row]:
+        if day is None or day >= row.day:
+            self._sources.fault(row.place, "year_ago_date", text("Give a date before {day}.", day=row.day))
+        else:
+            yield row._replace(day=day, value=value, method="", note="")
 
     def _dumped(self, file: File) -> Iterator[tuple[Place, dict[str, Any]]]:
         source, found = self._sources.begin(file.name), False

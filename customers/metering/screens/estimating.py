@@ -8,7 +8,6 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -17,7 +16,7 @@ from common.fields import NumberInput
 from common.forms import Styled
 from common.periods import Period, add_months
 from common.views import FormPage, attempt
-from customers.metering.channels import CHANNELS
+from customers.metering.channels import CHANNELS, unit_of
 from customers.metering.estimates import proposing
 from customers.metering.estimates.request import BASES, MAXIMA, TROUBLES, Request
 from customers.metering.models import ProfileEstimate
@@ -81,9 +80,9 @@ class AcceptForm(Styled, forms.Form):
     def reading_rows(self) -> list[tuple[Any, Any]]:
         return [(each, self[each.key] if each.key in self.fields else None) for each in self.proposals.readings]
 
-    def profile_rows(self) -> list[tuple[Any, Any, Any]]:
+    def profile_rows(self) -> list[tuple[Any, Any, str, Any]]:
         return [
-            (each, CHANNELS[each.channel], self[each.key] if each.key in self.fields else None)
+            (each, CHANNELS[each.channel], unit_of(each.channel), self[each.key] if each.key in self.fields else None)
             for each in self.proposals.profiles
         ]
 
@@ -102,7 +101,7 @@ class AcceptForm(Styled, forms.Form):
 
 class Estimate(FormPage):
     title, template_name = _("Estimate"), "metering/estimate.html"
-    button, done = _("Accept the estimates"), _("The estimates are stored. Real data will take their place.")
+    button, done = _("Accept the estimates"), _("The estimate is accepted. Real data will replace it once it comes.")
 
     @cached_property
     def point(self) -> DeliveryPoint:
@@ -124,9 +123,7 @@ class Estimate(FormPage):
         return self.back()
 
     def back(self) -> str:
-        origin = self.request.GET.get("next", "")
-        local = origin.startswith("/") and url_has_allowed_host_and_scheme(origin, None)
-        return origin if local else self.point.get_absolute_url()
+        return self.point.get_absolute_url()
 
 
 @require_POST

@@ -10,10 +10,17 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from common.display import say
+from common.text import text
 from common.views import EditPage, FormPage, ListPage, asked_day, attempt, facts
 from customers.metering import editing, rounds
 from customers.metering.models import Meter, Reading
 from customers.metering.screens import forms, tables
+
+
+def _named(meter: Meter) -> str:
+    named = text("Meter {meter}, multiplier {multiplier}", meter=meter.serial, multiplier=meter.multiplier)
+    return " · ".join(filter(None, [say(named), meter.point.ppe, meter.point.address]))
 
 
 class MeterList(ListPage):
@@ -87,6 +94,10 @@ class ReadingNew(FormPage):
     def starting_point(self) -> Reading:
         return Reading(meter=get_object_or_404(Meter, pk=self.kwargs["pk"]), method="physical")
 
+    @property
+    def subject(self) -> str:
+        return _named(self.starting_point().meter)
+
     def get_form(self, form_class: Any = None) -> forms.ReadingForm:
         return forms.ReadingForm(instance=self.starting_point(), **self.get_form_kwargs())
 
@@ -99,8 +110,18 @@ class ReadingNew(FormPage):
 
 
 class ReadingEdit(ReadingNew):
-    title, intro = _("Mend the reading"), _("The present value stays in the history.")
+    title = _("Mend the reading")
     overwrites = True
+
+    @property
+    def intro(self) -> Any:
+        record = self.starting_point()
+        if record.meter.point.contracts.filter(invoiced_until__gte=record.day).exists():
+            return _(
+                "This day has been invoiced. The invoice stays as issued; if its amount changes, "
+                "a correction is proposed. The present value stays in the history."
+            )
+        return _("The present value stays in the history.")
 
     def starting_point(self) -> Reading:
         return get_object_or_404(Reading, pk=self.kwargs["pk"])

@@ -41,6 +41,13 @@ class RoundFilter(SearchFilter):
     route = django_filters.ChoiceFilter(label=_("Route"), choices=_routes)
 
 
+def _customers(points: list[DeliveryPoint], day: date) -> dict[int, str]:
+    """By point: who is supplied on the day, or else next, or else last."""
+    rows = Contract.objects.filter(point__in=points).order_by("start").values_list("point", "end", "customer__name")
+    latest = {point: name for point, _end, name in rows}
+    return latest | {point: name for point, end, name in reversed(rows) if end is None or end >= day}
+
+
 @dataclass(frozen=True)
 class Verdict:
     use: Decimal | None = None
@@ -63,9 +70,9 @@ def judge(dial: rounds.Dial, typed: str) -> Verdict:
 class RoundForm(Styled, forms.Form):
     method = method_field()
 
-    def __init__(self, *args: Any, dials: list[rounds.Dial], **options: Any) -> None:
+    def __init__(self, *args: Any, dials: list[rounds.Dial], customers: dict[int, str], **options: Any) -> None:
         super().__init__(*args, **options)
-        self.dials = dials
+        self.dials, self.customers = dials, customers
         self.open = [dial for dial in dials if dial.stored is None or dial.stored.method == "estimated"]
         for dial in self.open:
             self.fields[dial.key] = reading_field(say(dial.name), required=False)
@@ -73,11 +80,13 @@ class RoundForm(Styled, forms.Form):
     def rows(self) -> Iterator[dict[str, Any]]:
         for dial in self.dials:
             typed = self.data.get(dial.key, "")
+            is_open = dial.key in self.fields
             yield {
                 "dial": dial,
-                "open": dial.key in self.fields,
+                "customer": self.customers.get(dial.meter.point_id, ""),
+                "open": is_open,
                 "typed": typed,
-                "verdict": judge(dial, typed),
+                "verdict": Verdict(dial.use(dial.stored.value)) if dial.stored and not is_open else judge(dial, typed),
                 "sure": f"sure-{dial.key}" in self.data,
             }
 
@@ -106,6 +115,12 @@ class Round(FormPage):
         return asked_day(self.request, (timezone.localdate() + DAY).replace(day=1) - DAY)
 
     @cached_property
+    def point(self) -> DeliveryPoint | None:
+        """When one reading is wanted, as by a draft."""
+        ppe = self.request.GET.get("ppe", "").replace("\0", "")
+        return get_object_or_404(DeliveryPoint, ppe=ppe) if ppe else None
+
+    @cached_property
     def filter(self) -> RoundFilter:
         running = Contract.objects.filter(Q(end=None) | Q(end__gte=self.day), point=OuterRef("pk"))
         points = DeliveryPoint.objects.filter(Exists(running), Exists(Meter.objects.filter(point=OuterRef("pk"))))
@@ -116,7 +131,11 @@ class Round(FormPage):
         return Paginator(self.filter.qs, POINTS_ON_A_PAGE).get_page(self.request.GET.get("page"))
 
     def get_form(self, form_class: Any = None) -> RoundForm:
-        return RoundForm(dials=rounds.dials(list(self.page), self.day), **self.get_form_kwargs())
+        points = [self.point] if self.point else list(self.page)
+        dials = rounds.dials(points, self.day, reach_back=self.point is not None)
+        if register := self.request.GET.get("register"):
+            dials = [dial for dial in dials if dial.register == register]
+        return RoundForm(dials=dials, customers=_customers(points, self.day), **self.get_form_kwargs())
 
     def save(self, form: Any) -> str:
         readings = form.readings()

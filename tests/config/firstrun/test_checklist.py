@@ -72,7 +72,7 @@ def test_an_opening_reading_is_due_on_the_eve_of_the_first_day_billed_here(real,
     contract(6, tariff="pkp-2010", group="R", start="2010-10-01")
     profile = ProfileMonth(point=contract(7).point, channel="active_import", month=date(2026, 5, 1))
     editing.save_profile(profile, np.full(31 * 96, series.SCALE), "")
-    assert [terms.contract.number for terms in openings.lacking()] == ["U2", "U3"]
+    assert [each.contract.number for each in openings.lacking()] == ["U2", "U3"]
 
 
 @pytest.mark.parametrize("language", ["pl", "en"])

@@ -75,6 +75,7 @@ def test_a_new_meter_is_asked_for_what_its_contract_needs():
         "active_import",
         "reactive_inductive",
         "reactive_capacitive",
+        "capacity_peak",
         "max_demand",
     ]
 

@@ -7,8 +7,8 @@ from billing.delivery.ksef import fa3
 from billing.delivery.paper import invoice as paper
 from billing.invoices import correcting, documents, extras, one_off
 from billing.invoices.models import Check, Counter, Document
+from billing.invoices.remedies import remedies
 from billing.invoices.signals import document_written
-from billing.invoices.templatetags.panels import mend_url
 from common.text import Refusal, text
 from customers.models import Customer
 from tests.billing.delivery.ksef.fa3_support import checked, texts
@@ -104,7 +104,7 @@ def test_unfit_data_parks_the_draft_and_points_to_its_owner():
     metered(fields={"payer": payer})
     draft("2026-05")
     check = Check.objects.get(code="einvoice_invalid", parks=True)
-    assert "U+0002" in str(check.reason) and mend_url(check) == payer.get_absolute_url()
+    assert "U+0002" in str(check.reason) and remedies(check)[0].url.startswith(f"/customers/{payer.pk}/edit/")
 
 
 def test_a_refusal_at_issue_uses_no_number():
