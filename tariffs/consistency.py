@@ -14,6 +14,8 @@ from tariffs import feefaults
 from tariffs.spec import Band, Rate, Schedule, Tariff
 
 MOST_FAULTS = 200
+# Pairs of rows that only their dates or bands tell apart, which is slow.
+_MOST_ALIKE = 50_000
 _ON_ENERGY = ("kWh", "MWh")
 _ON_POWER = ("kW/month", "MW/month", "month")
 UNITS: dict[str, tuple[str, ...]] = {
@@ -136,23 +138,35 @@ def _overlaps(tariff: Tariff) -> Iterator[Text]:
     numbered: dict[str, list[tuple[int, Rate]]] = defaultdict(list)
     for number, rate in enumerate(tariff.rates, 1):
         numbered[rate.charge].append((number, rate))
+    alike = 0
     for rates in numbered.values():
         for (first, one), (second, other) in combinations(rates, 2):
+            if _selectors_differ(one, other):
+                continue
+            if (alike := alike + 1) > _MOST_ALIKE:
+                yield at(f"rates[{second}]", text("Too many rows differ only in their dates or annual use."))
+                return
             if can_both_match(tariff, one, other):
                 cause = text("This row and {other} can both match the same customer.", other=f"rates[{first}]")
                 yield at(f"rates[{second}]", cause)
 
 
-def can_both_match(tariff: Tariff, one: Rate, other: Rate) -> bool:
+def _selectors_differ(one: Rate, other: Rate) -> bool:
     for name in ("area", "groups", "months", "billing_months"):
         ours, theirs = getattr(one, name), getattr(other, name)
         if ours and theirs and set(ours).isdisjoint(theirs):
-            return False
+            return True
     # Zones of different schedules share hours whatever their names.
     for name in ("voltage", "phases", "utilisation", "flat_capacity", *["zone"] * (one.schedule == other.schedule)):
         ours, theirs = getattr(one, name), getattr(other, name)
         if ours is not None and theirs is not None and ours != theirs:
-            return False
+            return True
+    return False
+
+
+def can_both_match(tariff: Tariff, one: Rate, other: Rate) -> bool:
+    if _selectors_differ(one, other):
+        return False
     if one.annual_kwh and other.annual_kwh and not _bands_meet(one.annual_kwh, other.annual_kwh):
         return False
     days = _days(one) & _days(other)

@@ -36,7 +36,9 @@ def hours_of(span: str) -> list[int]:
     """The hours of one calendar day in a span such as "06-13" or "22-06"."""
     found = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*[-–]\s*(\d\d?)(?::00)?\s*", span)
     if not found or int(found[1]) > 23 or int(found[2]) > 24 or int(found[1]) == int(found[2]):
-        raise ValueError(Refusal(text("“{value}” is not a span of whole hours such as 06-13.", value=printable(span[:60]))))
+        raise ValueError(
+            Refusal(text("“{value}” is not a span of whole hours such as 06-13.", value=printable(span[:60])))
+        )
     start, stop = int(found[1]), int(found[2])
     return list(range(start, stop)) if start < stop else [*range(start, 24), *range(stop)]
 

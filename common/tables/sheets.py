@@ -90,7 +90,7 @@ def split(source: Iterator[str], separator: str, first: int = 1) -> Rows:
             spanned = reader.line_num + first - number
             if spanned > 10 or (spanned > 1 and _swallows_rows(row, separator)):
                 raise csv.Error
-            yield number, row
+            yield number, row[:MAX_COLUMNS]
             number = reader.line_num + first
     except csv.Error:
         raise Refusal(text("Row {row} opens a quotation mark that is not closed.", row=str(number))) from None

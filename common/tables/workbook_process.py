@@ -11,7 +11,10 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook
+
+# The exit status for a workbook that is sound, but too large.
+TOO_MUCH = 3
 
 
 def _written(cell: Any) -> str:
@@ -56,4 +59,9 @@ def main(path: str, memory: int, seconds: int) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))
+    try:
+        main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))
+    except MemoryError:
+        sys.exit(TOO_MUCH)
+    except CalamineError as error:
+        sys.exit(TOO_MUCH if "limit exceeded" in str(error) else 1)

@@ -23,7 +23,6 @@ MAX_TEXT_BYTES = 300 * 10**6
 MEMORY, SECONDS = 2000 * 10**6, 120
 DAMAGED = text("The workbook is damaged or protected by a password.")
 _TOO_MUCH = text("The workbook holds too much to be read. Copy the table into a new one, or save it as CSV.")
-_PROGRAM = Path(__file__).with_name("workbook_process.py")
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,9 @@ class PackedRows:
 
 def read(path: Path, *, columns: int, row_bytes: int) -> list[tuple[str, PackedRows]]:
     """Each sheet's name and rows. The arguments are the most that a row may have."""
-    command = [sys.executable, "-P", str(_PROGRAM), str(path), str(MEMORY), str(SECONDS)]
+    from common.tables import workbook_process as program
+
+    command = [sys.executable, "-P", program.__file__, str(path), str(MEMORY), str(SECONDS)]
     nothing = subprocess.DEVNULL
     with subprocess.Popen(command, stdin=nothing, stdout=subprocess.PIPE, stderr=nothing) as process:
         assert process.stdout
@@ -51,8 +52,8 @@ def read(path: Path, *, columns: int, row_bytes: int) -> list[tuple[str, PackedR
             process.kill()
             raise
     if process.returncode:
-        # A limit ends the process by a signal.
-        raise Refusal(_TOO_MUCH if process.returncode < 0 else DAMAGED)
+        # A limit mostly ends the process by a signal.
+        raise Refusal(_TOO_MUCH if process.returncode < 0 or process.returncode == program.TOO_MUCH else DAMAGED)
     return found
 
 
