@@ -61,8 +61,8 @@ def context(study: Study) -> dict[str, Any]:
 
 def _basis(year: Year) -> Text:
     return text(
-        "The load from {first} to {last} is priced on its own calendar at the rates and national figures of {day} "
-        "({tariff}), so the amounts differ from past invoices. All are net of VAT.",
+        "The load from {first} to {last} is priced at the rates and national figures of {day} ({tariff}), with "
+        "weekends and holidays as they fell, so the amounts differ from past invoices. All are net of VAT.",
         first=year.months[0].start,
         last=year.months[-1].last,
         day=year.day,

@@ -196,6 +196,8 @@ def _volume_lines(peaks: list[Peak]) -> Iterator[Line]:
         factor = FACTORS[first.grade]
         classed = [(peak, peak.judged) for peak in group if peak.judged]
         inputs = [text("Energy in peak hours: {kwh} kWh.", kwh=kwh)]
+        if all(peak.days != peak.segment.days for peak in group):
+            inputs.append(text("Each day's energy is rounded to a whole kWh before the days are added up."))
         if classed:
             inputs.append(text("Working days in this class: {count}.", count=len(classed)))
         inputs += [same[0].how for same in grouped((id(peak.how), peak) for peak in group) if same[0].how][:1]

@@ -84,6 +84,11 @@ class RefusingAdmin(admin.ModelAdmin):
             # Django's text takes the model's name, which Polish would have to decline.
             data["options"]["addText"] = str(_("Add a row"))
             rows.inline_formset_data = json.dumps(data)
+            # A table's cells have no labels of their own. The row to add is made from the base fields.
+            for fields in (rows.formset.form.base_fields, *(form.fields for form in rows.formset.forms)):
+                for field in fields.values():
+                    if field.label and not getattr(field.widget, "use_fieldset", False):
+                        field.widget.attrs.setdefault("aria-label", field.label)
         return super().render_change_form(request, context | {"is_nav_sidebar_enabled": False}, *args, **kwargs)
 
     def changeform_view(

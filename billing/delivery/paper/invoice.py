@@ -64,11 +64,7 @@ def _whole_order(document: Document) -> dict[str, Decimal] | None:
 
 
 def _table(sheet: Sheet) -> dict[str, Any]:
-    whole = sheet["from"], sheet["to"]
-    lines = [
-        line | {"partial": (line["from"], line["to"]) != whole, "working": annex.explanation(line)}
-        for line in sheet["lines"]
-    ]
+    lines = [line | {"working": annex.explanation(line)} for line in sheet["lines"]]
     return sheet | {"lines": lines, "net": sum((Decimal(line["net"]) for line in lines), Decimal(0))}
 
 

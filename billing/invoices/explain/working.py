@@ -20,9 +20,14 @@ def unit_text(unit: str) -> Text | str:
     return _UNITS.get(unit, unit)
 
 
+def unit_of(line: Dumped) -> Text | str:
+    """A breach of a standard is no piece of goods."""
+    return text("case(s)") if (line["charge"], line["unit"]) == ("bonus_service", "item") else unit_text(line["unit"])
+
+
 def quantity(line: Dumped) -> Text | None:
     """How the quantity is reached, unless it is taken as it stands."""
-    return _step(line.get("worked_quantity"), Decimal(line["quantity"]), unit_text(line["unit"]))
+    return _step(line.get("worked_quantity"), Decimal(line["quantity"]), unit_of(line))
 
 
 def price(line: Dumped) -> Text | None:
@@ -36,7 +41,7 @@ def _step(worked: list[Any] | None, result: Decimal, unit: Text | str) -> Text |
 def amount(line: Dumped) -> Text:
     """The arithmetic that a calculator can repeat."""
     figures = {name: Decimal(line[name]) for name in ("quantity", "unit_price", "net")}
-    return Text("{quantity} {unit} × {unit_price} zł = {net} zł", {**figures, "unit": unit_text(line["unit"])})
+    return Text("{quantity} {unit} × {unit_price} zł = {net} zł", {**figures, "unit": unit_of(line)})
 
 
 def ground(line: Dumped) -> Text:

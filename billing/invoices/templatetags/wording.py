@@ -1,5 +1,6 @@
 """A sheet's lines and readings in words, for pages and PDFs alike."""
 
+from datetime import date
 from typing import Any
 
 from django import template
@@ -26,6 +27,19 @@ def line_name(line: dict[str, Any]) -> str:
 @register.filter
 def unit_name(unit: str) -> str:
     return say(unit_text(unit))
+
+
+@register.filter
+def line_unit(line: dict[str, Any]) -> str:
+    return say(working.unit_of(line))
+
+
+@register.filter
+def needs_days(line: dict[str, Any], sheet: dict[str, Any] | None) -> bool:
+    """A line for a part of the period says which, unless its name has the day already."""
+    if sheet and (line["from"], line["to"]) == (sheet["from"], sheet["to"]):
+        return False
+    return line["from"] != line["to"] or say(date.fromisoformat(line["from"])) not in line_name(line)
 
 
 @register.filter

@@ -67,7 +67,9 @@ def entries(request: HttpRequest) -> HttpResponseBase:
 def _behind(request: HttpRequest, table: Table, facts: Iterable[tuple[Text, Text | str]]) -> HttpResponseBase:
     if "format" in request.GET:
         return writing.download(table.name, request.GET["format"], *table.written())
-    context = {"shown": tables.shown(request, table), "facts": [(say(label), say(value)) for label, value in facts]}
+    said = [(say(label), say(value)) for label, value in facts]
+    title = f"{say(table.title)}: {', '.join(value for _, value in said)}".removesuffix(": ")
+    context = {"shown": tables.shown(request, table), "facts": said, "title": title}
     return render(request, "reports/behind.html", context)
 
 

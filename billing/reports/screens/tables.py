@@ -9,8 +9,10 @@ from django.http import HttpRequest
 
 from billing.reports.report import Cell, Figure, Link, Listing, Row, Table
 from common.display import say
+from common.numbers import trimmed
 
 PER_PAGE = 100
+_DECIMALS = 3
 
 
 def shown(request: HttpRequest, table: Table) -> dict[str, Any]:
@@ -46,6 +48,9 @@ def shown(request: HttpRequest, table: Table) -> dict[str, Any]:
 
 def _cell(cell: Cell) -> dict[str, Any]:
     value, url = (cell.value, cell.url()) if isinstance(cell, Figure | Link) else (cell, "")
+    # Quantities are sums of rounded shares, so their last decimals mean nothing.
+    if isinstance(value, Decimal) and value != trimmed(value, _DECIMALS):
+        value = trimmed(value, _DECIMALS)
     text = "" if value is None else say(value)
     whole = isinstance(cell, Link | date) or len(text) < (16 if " " in text else 20)
     return {"text": text, "url": url, "number": isinstance(value, Decimal | int), "whole": whole}

@@ -10,7 +10,7 @@ from billing.delivery.ksef.fa3.elements import YES, Element, add, amount, exact,
 from billing.invoices import sheets
 from billing.invoices.models import Document
 from billing.invoices.sheets import Sheet
-from billing.invoices.templatetags.wording import line_name, unit_name
+from billing.invoices.templatetags.wording import line_name, line_unit, needs_days, unit_name
 from billing.rating.vat import Total
 from common.display import say
 from common.text import Refusal, text
@@ -98,7 +98,7 @@ def vat_rate(rate: str) -> tuple[str, str]:
 def name(line: Line, sheet: Sheet) -> str:
     """As on the PDF: a line for a part of the period says which."""
     written = line_name(line)
-    if (line["from"], line["to"]) != (sheet["from"], sheet["to"]):
+    if needs_days(line, sheet):
         days = (say(date.fromisoformat(day)) for day in dict.fromkeys((line["from"], line["to"])))
         written += f" ({' – '.join(days)})"
     return exact(written, text("The line “{name}”", name=loose(written[:60])), 512)
@@ -107,7 +107,7 @@ def name(line: Line, sheet: Sheet) -> str:
 def _row(line: Line, sheet: Sheet) -> dict[str, str]:
     return {
         "P_7": name(line, sheet),
-        "P_8A": loose(unit_name(line["unit"])),
+        "P_8A": loose(line_unit(line)),
         "P_8B": number(line["quantity"]),
         "P_9A": number(line["unit_price"]),
         "P_11": amount(line["net"]),
