@@ -157,7 +157,17 @@ def _segments_of_month(case: Case, month: Period, part: Period) -> list[Segment]
 
 
 def _subscription_price(case: Case, segment: Segment) -> Price | None:
-    if segment.metering == "hours" or not case.prices.value("subscription_due", segment.days.start):
+    if segment.metering == "hours":
+        return None
+    due = case.prices.figure("subscription_due", segment.days.start)
+    if not (due and due.value):
+        if due and segment.tariff.rows(segment.priced_group, "subscription"):
+            why = text(
+                "By law, no subscription is charged from {day} ({source}), although the tariff has a rate for it.",
+                day=due.first,
+                source=due.source,
+            )
+            case.journal.note(why)
         return None
     if not segment.terms.prepaid:
         return case.prices.rate(segment, "subscription")

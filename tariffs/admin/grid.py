@@ -1,10 +1,12 @@
 """The page on which rates are typed as they are printed."""
 
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
@@ -100,6 +102,7 @@ def _page(request: HttpRequest, tariff: models.Tariff) -> HttpResponse:
         tariff,
         form=form,
         tables=[_drawn(table, content, form, old) for table in shown],
+        switched_off=_switched_off(tariff),
         areas=tabs,
         area=area,
         every_charge=every_charge,
@@ -114,6 +117,12 @@ def _save(request: HttpRequest, tariff: models.Tariff, area: str, entries: dict[
     billed = enter(tariff.pk, area, entries, user=request.user.get_username())
     messages.success(request, _("Cells saved: %(count)s.") % {"count": len(entries)})
     tell_of_invoices(request, billed)
+
+
+def _switched_off(tariff: models.Tariff) -> "QuerySet[models.NationalFigure]":
+    """The law's ends to the subscription, within the tariff's days."""
+    figures = models.NationalFigure.objects.current().filter(kind="subscription_due", value=0)
+    return figures.filter(first__lte=tariff.valid_to or date.max).exclude(last__lt=tariff.valid_from)
 
 
 def _area_tabs(content: spec.Tariff) -> dict[str, str]:

@@ -4,6 +4,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from billing.invoices.models.documents import Document, Run
 from common.fields import MoneyField
@@ -15,8 +16,8 @@ class Draft(models.Model):
 
     class State(models.TextChoices):
         WAITING = "waiting", _("being rated")
-        READY = "ready", _("ready")
-        PARKED = "parked", _("parked")
+        READY = "ready", pgettext_lazy("draft", "ready")
+        PARKED = "parked", pgettext_lazy("draft", "parked")
         BEHIND = "behind", _("earlier period unbilled")
         APPROVED = "approved", _("being issued")
         ISSUED = "issued", _("issued")
@@ -33,6 +34,8 @@ class Draft(models.Model):
     kwh = models.BigIntegerField("kWh", null=True)
     net = MoneyField(_("net"), null=True)
     gross = MoneyField(_("gross"), null=True)
+    # As `review.joint` writes it, so that a run's total is known without reading the sheets.
+    vat_basis = models.CharField(max_length=20, blank=True)
     # Against the customer's history, as `review.ranking` sets them. The highest score is looked at first.
     difference = MoneyField(_("difference, net"), null=True)
     score = models.BigIntegerField(default=0)

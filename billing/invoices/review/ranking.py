@@ -6,12 +6,12 @@ from decimal import Decimal
 from typing import Any
 
 from billing.invoices.models import Draft, Part
-from billing.invoices.review import baseline, summary
+from billing.invoices.review import baseline, joint, summary
 from billing.invoices.review.summary import EXTRA, ZERO, Billed, Key
 from common.numbers import money, rounded, trimmed, whole
 from common.periods import Period, add_months
 
-FIELDS = ["difference", "score", "comparison"]
+FIELDS = ["difference", "score", "comparison", "vat_basis"]
 # A year back from each of the three latest monthly periods, with a month to spare.
 _MONTHS_BACK = 16
 # A first invoice ranks as if it differed by a quarter: a wrong term would show there first, with nothing to compare.
@@ -26,6 +26,7 @@ def rank(periods: Mapping[Draft, Period]) -> None:
         draft.difference, draft.score, draft.comparison = compare(
             Billed.load(days, summary.of(draft.sheet or {})), past
         )
+        draft.vat_basis = joint.vat_basis(draft.sheet or {})
 
 
 def _histories(periods: Mapping[Draft, Period]) -> dict[tuple[int, int], list[Billed]]:

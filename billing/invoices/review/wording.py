@@ -27,7 +27,7 @@ def movement(row: dict[str, str]) -> Text | str:
 
 def cause(comparison: dict[str, Any]) -> Text:
     if comparison["basis"] == "none":
-        return text("New contract: no history to compare with")
+        return text("First invoice in this program: no history to compare with")
     if comparison["cause"] is None:
         return text("As usual")
     row = comparison["rows"][comparison["cause"]]

@@ -71,9 +71,11 @@ class RunPage(ListPage):
 
     def get_context_data(self, **options: Any) -> dict[str, Any]:
         operator = Operator.objects.first()
-        day = max(timezone.localdate(), Period.month_of(self.run.month).last)
+        month_end = Period.month_of(self.run.month).last
+        day = max(timezone.localdate(), month_end)
         return super().get_context_data(
             run=self.run,
+            month_end=month_end,
             progress=progress.of(self.run),
             form=forms.IssueForm(initial={"issue_date": day, "reviewed": issuing.review_mark(self.run)}),
             next_number=operator and numbering.upcoming(operator.number_pattern, day),

@@ -6,6 +6,7 @@ import django_filters
 import django_tables2 as tables
 from django import forms
 from django.db.models import Case, Q, QuerySet, When
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoices import extras, finding_names
@@ -20,7 +21,7 @@ _CONTRACT = ("contract__number", "contract__customer__search", "contract__point_
 
 class RunTable(Table):
     month = tables.DateColumn(format="Y-m", linkify=True)
-    issued = NumberColumn(_("Issued"))
+    issued = NumberColumn(_("Contracts billed"))
     ready = NumberColumn(_("Ready"))
     parked = NumberColumn(_("Parked"))
     drafted_at = tables.DateTimeColumn()
@@ -38,10 +39,8 @@ def by_urgency(drafts: "QuerySet[Draft]") -> "QuerySet[Any]":
         When(state=State.ISSUED, then=4),
         default=3,
     )
-    # A warning may be trivial and a draft without one far off, so both are ranked together.
-    stage = Case(When(urgency=2, then=3), default="urgency")
     related = drafts.select_related("contract__customer", "document").prefetch_related("checks")
-    return related.defer("sheet").annotate(urgency=urgency).order_by(stage, "-score", "pk")
+    return related.defer("sheet").annotate(urgency=urgency).order_by("urgency", "-score", "pk")
 
 
 class DraftTable(Table):
@@ -73,10 +72,10 @@ class DraftFilter(SearchFilter):
         label=_("State"),
         method="showing",
         choices=[
-            ("parked", _("parked")),
+            ("parked", State.PARKED.label),
             ("warned", _("with warnings")),
-            ("new", _("new contracts")),
-            ("ready", _("ready")),
+            ("new", _("first invoices")),
+            ("ready", State.READY.label),
             ("held", _("held back")),
             ("issued", _("issued")),
         ],
@@ -138,6 +137,9 @@ class LetterTable(Table):
     class Meta(Table.Meta):
         model = Document
         fields = ("number", "customer", "issue_date", "subject")
+
+    def render_subject(self, value: str) -> str:
+        return str(capfirst(value))
 
 
 class ExtraTable(Table):

@@ -100,7 +100,7 @@ def test_the_run_lists_parked_contracts_and_then_the_most_unusual(installed, cle
     run = draft("2026-06")
     response = clerk.get(run.get_absolute_url())
     assert [str(row.record.contract) for row in response.context["table"].rows] == ["U3", "U2", "U5", "U4", "U1"]
-    assert "New contract" in response.text and "Variable network charge: larger quantity" in response.text
+    assert "First invoice" in response.text and "Variable network charge: larger quantity" in response.text
     rows = clerk.get(run.get_absolute_url(), {"sort": "score", "show": "ready"}).context["table"].rows
     assert [str(row.record.contract) for row in rows] == ["U1", "U4", "U5", "U2"]
     page = clerk.get(run.drafts.get(contract__number="U2").get_absolute_url())
