@@ -81,7 +81,7 @@ TABLE: Table = {
         ADMINISTER: "operator",
     },
     "ksef": {
-        READ: "einvoice_list xml receipt",
+        READ: "einvoice_list xml run_xml receipt",
         WORK: "send_listed send number",
         ADMINISTER: "settings test_connection",
     },
@@ -93,8 +93,8 @@ TABLE: Table = {
     },
     "payments": {
         READ: "account_list account statement_pdf entry_list entry",
-        WORK: """opening send_statement ask_refund keep_overpayment collection_account payment refund reverse
-            write_off""",
+        WORK: """opening opening_template send_statement ask_refund keep_overpayment collection_account payment refund
+            reverse write_off""",
         ADMINISTER: "settings",
     },
     "reports": {

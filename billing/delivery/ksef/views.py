@@ -1,5 +1,6 @@
 from functools import cached_property
 from io import BytesIO
+from tempfile import TemporaryFile
 from typing import Any
 
 from django.contrib import messages
@@ -14,10 +15,11 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from billing.delivery import pdfs
-from billing.delivery.ksef import advice, credentials, deciding, recording
+from billing.delivery.ksef import advice, archive, credentials, deciding, recording
 from billing.delivery.ksef.forms import NumberForm, SettingsForm
 from billing.delivery.ksef.models import EInvoice, Environment, Link
 from billing.delivery.ksef.tables import EInvoiceFilter, EInvoiceTable
+from billing.invoices.models import Run
 from common.text import Refusal
 from common.views import FormPage, ListPage, attempt, tell_refusal
 
@@ -128,6 +130,18 @@ def xml(request: HttpRequest, pk: int) -> HttpResponseBase:
     except Refusal as refusal:
         tell_refusal(request, refusal)
         return redirect(einvoice.document)
+
+
+def run_xml(request: HttpRequest, pk: int) -> HttpResponseBase:
+    run, file = get_object_or_404(Run, pk=pk), TemporaryFile()  # noqa: SIM115 - the response closes it
+    try:
+        archive.write(run, file)
+    except Refusal as refusal:
+        file.close()
+        tell_refusal(request, refusal)
+        return redirect(run)
+    file.seek(0)
+    return FileResponse(file, as_attachment=True, filename=f"FA3-{run}.zip")
 
 
 def receipt(request: HttpRequest, pk: int) -> HttpResponseBase:
