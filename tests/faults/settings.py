@@ -1,0 +1,7 @@
+"""For the workers of these tests: the product's settings, with the app in `inside`."""
+
+from config.settings import *  # noqa: F403
+from config.settings import INSTALLED_APPS
+
+INSTALLED_APPS = [*INSTALLED_APPS, "tests.faults.inside.Inside"]
+EMAIL_TIMEOUT = 2
