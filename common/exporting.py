@@ -58,5 +58,5 @@ def _cell(row: BoundRow, column: Any) -> writing.Cell:
             return money(value) if isinstance(column.column, MoneyColumn) else value
         if isinstance(value, date):
             return value
-    shown = row.get_cell(column.name)
+    shown = (row.get_cell_value if hasattr(row.table, f"value_{column.name}") else row.get_cell)(column.name)
     return plain(shown) if isinstance(shown, SafeString) else "" if shown is None else str(shown)

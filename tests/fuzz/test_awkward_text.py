@@ -64,19 +64,19 @@ def test_awkward_names_and_titles_stay_text_from_the_import_to_every_output(inst
         contract.get_absolute_url(): [NAME],
         contract.point.get_absolute_url(): [PLACE],
         document.get_absolute_url(): [NAME],
-        "/bank/transfers/": [SENDER, TITLE],
+        "/bank/transfers/": [SENDER[:50], TITLE],
         Transfer.objects.get().get_absolute_url(): [SENDER, TITLE],
     }
     for address, texts in shown.items():
         page = html.fromstring(clerk.get(address).text)
         assert not page.xpath("//*[@id='x']") and all(each in page.text_content() for each in texts), address
 
-    for address in ("/customers/", "/bank/transfers/"):
+    for address, texts in (("/customers/", [NAME]), ("/bank/transfers/", [SENDER, TITLE])):
         book, table = (clerk.get(address, {"export": form}).getvalue() for form in ("xlsx", "csv"))
         assert b"<f>" not in ZipFile(BytesIO(book)).read("xl/worksheets/sheet1.xml")
         _, cells = CalamineWorkbook.from_filelike(BytesIO(book)).get_sheet_by_index(0).to_python()
         _, spelt = csv.reader(StringIO(table.decode("utf-8-sig")), delimiter=";")
-        for each in shown[address]:
+        for each in texts:
             assert any(str(cell).startswith(each) for cell in cells), address
             assert any(cell.startswith(f"'{each}") for cell in spelt), address
         assert not any(cell.startswith("=") for cell in spelt)

@@ -54,6 +54,12 @@ class TransferTable(Table):
     def render_title(self, value: str) -> str:
         return Truncator(value).chars(140)
 
+    # A spreadsheet gets them whole.
+    def value_name(self, value: str) -> str:
+        return value
+
+    value_title = value_name
+
     def render_state(self, value: str, record: Transfer) -> str:
         look, url = _LOOKS.get(record.state, "secondary"), record.get_absolute_url()
         badge = format_html('<a class="badge text-bg-{}" href="{}">{}</a>', look, url, value)
