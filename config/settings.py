@@ -128,6 +128,10 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "transaction_mode": "IMMEDIATE",
         "timeout": 120,
     }
+else:
+    # A server that vanishes without a word is given up in a minute, where the system would wait for two hours.
+    _PATIENCE = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+    DATABASES["default"]["OPTIONS"] = _PATIENCE | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 LOGIN_URL = "login"
@@ -169,6 +173,10 @@ STATIC_URL = "static/"
 STATICFILES_DIRS = [BASE_DIR / "static", ("fonts", Path(str(resources.files("font_source_sans_pro"))) / "files")]
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = SHARED_DIR / "documents"
+STORAGES = {
+    "default": {"BACKEND": "billing.delivery.storage.Folder"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 # A share may be open to others, as DATA_DIR is not.
 FILE_UPLOAD_PERMISSIONS, FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o600, 0o700
 # The tariff grid posts a field for each rate.
@@ -211,6 +219,8 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {
     "global_keyprefix": env.str("BROKER_PREFIX", ""),
 }
 CELERY_TASK_IGNORE_RESULT = True
+# No task of ours is acknowledged late, so this cancels none. Unset, Celery warns at each loss of the broker.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 # It keeps no file, so none can be left broken by a crash.
