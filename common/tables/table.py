@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from common.folding import key
-from common.tables import cells
+from common.tables import cells, units
 from common.tables.faults import Faults
 from common.tables.sheets import Rows, Sheet, TextSheet, WorkbookSheet
 from common.text import Refusal, Text, joined, text
@@ -31,6 +31,8 @@ class Column:
     example: str = ""
     # Refuses a value that was read but cannot be stored.
     check: Callable[[Any], None] | None = None
+    # It may be typed beside the figure.
+    unit: str = ""
 
     @property
     def keys(self) -> set[str]:
@@ -125,13 +127,14 @@ class Table:
         if cell in known:
             return known[cell]
         try:
-            value = column.read(cell)
+            written = units.bare(cell, column.unit)
+            value = column.read(written)
             if column.check:
                 column.check(value)
         except Refusal as refusal:
             self.fault(number, column.name, refusal.reasons[0])
             return None
-        self.observe(number, column, cell)
+        self.observe(number, column, written)
         if len(known) >= _REMEMBERED:
             known.clear()
         known[cell] = value

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import models
 
-from common.tables import cells, limits
+from common.tables import cells, limits, units
 from common.tables.table import Column
 from common.text import Refusal, text
 from customers import identifiers
@@ -17,6 +17,7 @@ _REQUIRED = {
     "start",
 }  # fmt: skip
 _FIELDS = {"contract": "number", "customer_id": "code", "payer_id": "code"}
+_UNITS = {"contracted_kw": "kW", "connection_kw": "kW", "fuse_a": "A", "hours_per_month": "h"}
 
 _voltage = cells.one_of({"nN": "niskie|low|LV", "SN": "średnie|medium|MV", "WN": "wysokie|high|HV"})
 _reactive = cells.one_of(
@@ -41,7 +42,7 @@ def _storage(cell: str) -> str:
 
 
 def _monthly_kw(cell: str) -> str:
-    powers = [cells.number(part.strip()) for part in re.split(r"[;|]", cell.rstrip("; "))]
+    powers = [cells.number(units.bare(part.strip(), "kW")) for part in re.split(r"[;|]", cell.rstrip("; "))]
     if len(powers) != 12:
         raise Refusal(text("Twelve values separated by semicolons are needed, not {count}.", count=len(powers)))
     for power in powers:
@@ -51,7 +52,15 @@ def _monthly_kw(cell: str) -> str:
 
 def _of(model: type[models.Model], *rows: tuple[str, str, Callable[[str], Any], str]) -> list[Column]:
     return [
-        Column(name, aliases, read, name in _REQUIRED, example, limits.of(model, _FIELDS.get(name, name)))
+        Column(
+            name,
+            aliases,
+            read,
+            name in _REQUIRED,
+            example,
+            limits.of(model, _FIELDS.get(name, name)),
+            _UNITS.get(name, ""),
+        )
         for name, aliases, read, example in rows
     ]
 

@@ -38,7 +38,11 @@ def _amount(name: str, polish: str) -> Column:
         f"{before}{polish}{after}" for before in ("", "wartość ", "kwota ", "razem ") for after in ("", " zł", " PLN")
     ]
     return Column(
-        name, "|".join([*names, f"{name} zł", f"{name} PLN", f"{name} amount"]), cells.number, check=_whole_grosze
+        name,
+        "|".join([*names, f"{name} zł", f"{name} PLN", f"{name} amount"]),
+        cells.number,
+        check=_whole_grosze,
+        unit="zł",
     )
 
 
@@ -58,7 +62,7 @@ _OTHERS = (
     Column("name", "nazwa|nazwa odbiorcy|odbiorca|klient|customer", check=limits.of(EarlierTotal, "name")),
     _amount("net", "netto"),
     _amount("gross", "brutto"),
-    Column("kwh", "kWh|zużycie|zużycie kWh|energia|energia kWh", cells.number, check=_energy),
+    Column("kwh", "kWh|zużycie|zużycie kWh|energia|energia kWh", cells.number, check=_energy, unit="kWh"),
 )
 COLUMNS = (*_KEYS.values(), *_OTHERS)
 
