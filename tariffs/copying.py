@@ -31,7 +31,10 @@ def copy(
             if row["printed"]:
                 row.update(printed="", note="")
     content["illegal"]["note"] = ""
-    return store.save(fileformat.validate(content), activate=False, user=user).tariff
+    draft = store.save(fileformat.validate(content), activate=False, user=user).tariff
+    models.Tariff.objects.filter(pk=draft.pk).update(copied_from=source)
+    draft.copied_from = source
+    return draft
 
 
 def _carried(rate: spec.Rate, old: spec.Tariff, first: date, last: date) -> spec.Rate | None:

@@ -54,6 +54,8 @@ class Tariff(models.Model):
         related_name="successors",
         help_text=_("Its contracts move to this tariff on the first day."),
     )
+    # The review lists what is still as it is there.
+    copied_from = models.ForeignKey("self", models.SET_NULL, null=True, editable=False, related_name="+")
     approved_on = models.DateField(_("approved on"), null=True, blank=True)
     decision = words(_("decision number"))
     note = models.TextField(_("note"), blank=True)

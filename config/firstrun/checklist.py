@@ -3,16 +3,20 @@
 from dataclasses import dataclass
 
 from django.contrib.auth.models import User
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from billing.delivery import mail_settings
 from billing.delivery.ksef.models import Link
-from billing.invoices.models import Document, Operator
+from billing.invoices import drafting
+from billing.invoices.models import Document, Operator, Run
 from billing.payments.models import Entry
+from common.periods import Period
 from common.text import Text, joined, text
 from config.firstrun import demonstration, openings
 from config.firstrun.models import Origin
 from config.installing import own_tariffs
+from customers.metering.models import ProfileMonth, Reading
 from customers.models import Contract, Terms
 from tariffs.models import Tariff
 
@@ -122,6 +126,35 @@ def _mail() -> tuple[bool, Text | str]:
 
 def is_complete(listed: list[Step]) -> bool:
     return all(step.done or step.optional for step in listed)
+
+
+def next_step() -> Step | None:
+    """What to do now, on the way to the first run."""
+    if Run.objects.exists() or demonstration.is_shown():
+        return None
+    waiting = (step for step in steps() if not (step.done or step.optional))
+    return next(waiting, None) or _first_month()
+
+
+def _first_month() -> Step:
+    contract = Contract.objects.filter(point=OuterRef("meter__point"), start__lt=OuterRef("day"))
+    closing = Reading.objects.current().filter(Exists(contract.exclude(billed_until__gte=OuterRef("day"))))
+    if closing.exists() or ProfileMonth.objects.current().exists():
+        return Step(
+            "run",
+            text("The first billing run"),
+            text("Choose the month and press Check and draft. Nothing is issued until you say so."),
+            reverse("invoices:run_list"),
+            done=False,
+        )
+    month = drafting.next_month()
+    return Step(
+        "month_end",
+        text("Month-end readings"),
+        text("A month can be billed once its closing readings are in. Type or import them before the first run."),
+        reverse("metering:round") + (f"?day={Period.month_of(month).last}" if month else ""),
+        done=False,
+    )
 
 
 def unfinished() -> list[Step]:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from common.numbers import price
 from common.text import Refusal, Text, joined, text
-from tariffs import editing, models, spec, store, wording
+from tariffs import editing, leftovers, models, spec, store, wording
 from tariffs.admin.base import page, reasons, require, require_viewing
 from tariffs.review import changes, remarks
 
@@ -19,7 +19,9 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
         _activate(request, tariff)
         return redirect(request.path)
     content, before = store.load(tariff), store.predecessor(tariff)
-    compared = changes(content, before) if before else []
+    source = tariff.replaces or tariff.copied_from
+    original = store.load(source) if source else None
+    compared = changes(content, original) if original else []
     differing = [
         {
             "label": change.label,
@@ -38,6 +40,9 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
         tariff,
         contradictions=editing.contradictions(tariff),
         remarks=remarks(content, before),
+        source=source,
+        same_clauses=leftovers.clauses(content, original) if original else [],
+        same_parts=list(leftovers.parts(content, original)) if original else [],
         changed=[row for row in differing if not row["same"]],
         unchanged=[row for row in differing if row["same"]],
     )
