@@ -107,6 +107,8 @@ _BULK = {
 
 _TITLES = {
     "password_change access:reset_confirm access:user_password": _("Password changed"),
+    "customers:handover_edit": _("Billed elsewhere"),
+    "customers:power_check_edit": _("Power check switched off"),
     "firstrun:tariff": _("Tariff chosen"),
     "firstrun:first_user": _("First user added"),
     "tokens:token_new": _("API token made"),

@@ -33,9 +33,8 @@ class _Finding:
         return Period(self.contract.first_unbilled, stop)
 
     def form(self, label: Text, route: str, *args: int, **query: object) -> Remedy:
-        return Remedy(
-            label, f"{reverse(route, args=args)}?{urlencode(query | {'next': self.draft.get_absolute_url()})}"
-        )
+        query["next"] = self.draft.get_absolute_url()
+        return Remedy(label, f"{reverse(route, args=args)}?{urlencode(query)}")
 
     def reading(self, day: date, label: Text | None = None, **query: str) -> Remedy:
         label = label or text("Type the reading of {day}", day=day)

@@ -26,13 +26,27 @@ def _whole_grosze(value: Decimal) -> None:
 
 
 COLUMNS = (
-    Column("customer_id", "numer odbiorcy|numer klienta|nr klienta|klient|odbiorca|customer", cells.identifier, required=True),
-    Column("balance", "saldo|kwota|amount|saldo zł", cells.number, required=True, check=_whole_grosze),
-    Column("date", "data|na dzień|data salda", cells.day),
-    Column("due_date", "termin płatności|termin", cells.day),
-    Column("reference", "numer faktury|faktura|dokument", check=limits.of(Entry, "reference")),
-    Column("collection_account", "rachunek indywidualny|rachunek wirtualny", identifiers.account),
+    Column(
+        "customer_id",
+        "Numer odbiorcy|numer klienta|nr klienta|klient|odbiorca|customer",
+        cells.identifier,
+        True,
+        "K0001",
+    ),
+    Column("balance", "Saldo|kwota|amount|saldo zł|saldo PLN", cells.number, True, "500,00", _whole_grosze, "zł"),
+    Column("due_date", "Termin płatności|termin", cells.day, example="2026-04-14"),
+    Column("reference", "Numer faktury|faktura|dokument", example="FV/12/2026", check=limits.of(Entry, "reference")),
+    Column("date", "Data|na dzień|data salda", cells.day),
+    Column("collection_account", "Rachunek indywidualny|rachunek wirtualny", identifiers.account),
 )
+HELPS = {
+    "customer_id": text("The customer's number, as in the contracts. Repeat it for each unpaid invoice."),
+    "balance": text("What is still owed, in złoty. An overpayment is negative."),
+    "due_date": text("When the debt fell due, or will. After that day it is in arrears."),
+    "reference": text("The unpaid invoice's number. Payments that quote it are matched."),
+    "date": text("The day of the balance. Interest runs only after it. Empty means today."),
+    "collection_account": text("Only if the customer pays to an account number of their own."),
+}
 
 
 @dataclass
@@ -50,8 +64,10 @@ class Outcome:
 
 
 @transaction.atomic
-def import_file(path: Path, day: date | None = None, *, replace: bool = False, user: str = "") -> Outcome:
-    """All or nothing. `day` is for rows without a date. A customer may have a row for each unpaid invoice."""
+def import_file(
+    path: Path, day: date | None = None, *, due: date | None = None, replace: bool = False, user: str = ""
+) -> Outcome:
+    """All or nothing. `day` and `due` are for rows without their own. A customer may have a row per unpaid invoice."""
     numbering.lock()
     outcome, seen = Outcome(), set()
     for source in table.find(sheets.readings_of(path), COLUMNS):
@@ -62,7 +78,7 @@ def import_file(path: Path, day: date | None = None, *, replace: bool = False, u
                 continue
             seen.add(key)
             try:
-                _store(customer, row, day, outcome, replace=replace, user=user)
+                _store(customer, row, day, due, outcome, replace=replace, user=user)
             except Refusal as refusal:
                 source.fault(number, "", refusal.reasons[0])
         source.faults.refuse()
@@ -80,7 +96,14 @@ def _rows(source: table.Table) -> Iterator[tuple[int, dict[str, Any], Customer]]
 
 
 def _store(
-    customer: Customer, row: dict[str, Any], day: date | None, outcome: Outcome, *, replace: bool, user: str
+    customer: Customer,
+    row: dict[str, Any],
+    day: date | None,
+    due: date | None,
+    outcome: Outcome,
+    *,
+    replace: bool,
+    user: str,
 ) -> None:
     amount, reference = round(row["balance"], 2), row.get("reference") or ""
     outcome.total += amount
@@ -88,7 +111,11 @@ def _store(
         set_collection_account(customer, own)
     standing = customer.entries.filter(kind=Entry.Kind.OPENING, reference=reference, reversal=None).first()
     dated = row.get("date") or day or (standing.day if standing else timezone.localdate())
-    due = row.get("due_date") or dated
+    due = row.get("due_date") or (due if amount > 0 else None) or row.get("date") or day
+    if due is None and amount > 0 and not standing:
+        # Taken as due today, an old debt would be missing from arrears and reminders.
+        raise Refusal(text("This debt has no due date. Give one in the file, in the form, or with --due-date."))
+    due = due or (standing.due_date if standing else None) or dated
     if (standing.amount, standing.day, standing.due_date) == (amount, dated, due) if standing else not amount:
         outcome.unchanged += 1
         return

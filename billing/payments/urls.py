@@ -6,6 +6,7 @@ app_name = "payments"
 urlpatterns = [
     path("accounts/", accounts.AccountList.as_view(), name="account_list"),
     path("accounts/opening/", accounts.Opening.as_view(), name="opening"),
+    path("accounts/opening/template/", accounts.opening_template, name="opening_template"),
     path("accounts/settings/", accounts.Settings.as_view(), name="settings"),
     path("accounts/<int:pk>/", accounts.account, name="account"),
     path("accounts/<int:pk>/statement.pdf", accounts.statement_pdf, name="statement_pdf"),

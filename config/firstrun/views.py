@@ -51,7 +51,8 @@ def tariff(request: HttpRequest) -> HttpResponse:
 
 @for_administrators
 def contracts(request: HttpRequest) -> HttpResponse:
-    context = {"codes": ", ".join(checklist.tariff_codes()), "count": Contract.objects.count()}
+    codes = checklist.tariff_codes()
+    context = {"codes": ", ".join(codes), "tariff": codes[0] if codes else "", "count": Contract.objects.count()}
     return render(request, "firstrun/contracts.html", context)
 
 

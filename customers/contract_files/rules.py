@@ -92,8 +92,8 @@ def never_billed(contracts: Iterable[Contract], today: date) -> Iterator[Text]:
     numbers = [each.number for each in contracts if each.start < since and each.billed_until is None]
     if numbers:
         yield text(
-            "Contracts that began before {day} and have no “billed_until”: {count} ({numbers}). Each is billed from its "
-            "first day. If a previous system billed them, give its last day in that column.",
+            "Contracts that began before {day} and have no “billed_until”: {count} ({numbers}). Each is billed from "
+            "its first day. If a previous system billed them, give its last day in that column.",
             day=since,
             count=len(numbers),
             numbers=joined([*numbers[:_NAMED], *(["…"] if len(numbers) > _NAMED else [])]),

@@ -9,7 +9,7 @@ from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils.text import slugify
+from django.utils.text import capfirst, slugify
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
@@ -17,6 +17,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from common.tables import sheets
 from common.text import Refusal
 from common.views import FormPage, ListPage, tell_refusal
+from customers.contract_files import template
 from customers.importing import File
 from customers.uploads import archives, blanks, deciding, kinds
 from customers.uploads.forms import OptionsForm, UploadForm
@@ -24,7 +25,6 @@ from customers.uploads.models import SourceFile, Upload
 from customers.uploads.tables import UploadFilter, UploadTable
 
 _UPLOADS = Upload.objects.defer("touched")
-_BLANKS = {"csv": blanks.as_csv, "xlsx": blanks.as_xlsx}
 
 
 class UploadList(ListPage):
@@ -138,7 +138,12 @@ def source_file(request: HttpRequest, pk: int) -> FileResponse:
 
 
 def blank(request: HttpRequest, kind: str, form: str) -> FileResponse:
-    if kind not in Upload.Kind.values or form not in _BLANKS:
+    if kind not in Upload.Kind.values or form not in ("csv", "xlsx"):
         raise Http404
-    content = _BLANKS[form](kinds.importer(kind).COLUMNS)
-    return FileResponse(BytesIO(content), as_attachment=True, filename=f"{slugify(Upload.Kind(kind).label)}.{form}")
+    columns, helps, choices = kinds.importer(kind).COLUMNS, None, None
+    if kind == Upload.Kind.CONTRACTS:
+        own = template.template(request.GET.get("tariff", "").replace("\0", ""), whole="whole" in request.GET)
+        columns, helps, choices = own.columns, template.HELPS, own.choices
+    name = capfirst(str(Upload.Kind(kind).label))
+    content = blanks.as_csv(columns) if form == "csv" else blanks.as_xlsx(columns, name, helps, choices)
+    return FileResponse(BytesIO(content), as_attachment=True, filename=f"{slugify(name)}.{form}")

@@ -24,6 +24,7 @@ from common.periods import Period, add_months
 from common.text import Refusal
 from common.views import EditPage, FormPage, ListPage, attempt, tell_errors, tell_refusal, uploaded
 from customers.models import Customer
+from customers.uploads import blanks
 
 
 class AccountList(ListPage):
@@ -139,10 +140,9 @@ class CollectionAccount(CustomerForm):
 
 class Opening(FormPage):
     title, button, done = _("Import opening balances"), _("Import"), ""
-    form_class = forms.OpeningForm
+    form_class, template_name = forms.OpeningForm, "payments/opening.html"
     intro = _(
-        "A CSV file or a workbook with the columns customer_id and balance, positive where the customer owes. "
-        "It may also have date, due_date, collection_account, and reference for a row per unpaid invoice."
+        "A row for each unpaid invoice or each customer, with the amount and its due date. An overpayment is negative."
     )
 
     def back(self) -> str:
@@ -151,9 +151,17 @@ class Opening(FormPage):
     def save(self, form: Any) -> str:
         values = form.cleaned_data
         with uploaded(values["file"]) as path:
-            outcome = opening.import_file(path, values["day"], replace=values["replace"], user=self.user)
+            outcome = opening.import_file(
+                path, values["day"], due=values["due"], replace=values["replace"], user=self.user
+            )
         messages.success(self.request, say(outcome.summary()))
         return self.back()
+
+
+def opening_template(request: HttpRequest) -> FileResponse:
+    name = str(_("Opening balances"))
+    content = blanks.as_xlsx(opening.COLUMNS, name, opening.HELPS)
+    return FileResponse(BytesIO(content), as_attachment=True, filename=f"{name}.xlsx")
 
 
 class Settings(EditPage):

@@ -73,6 +73,9 @@ class PolicyForm(Styled, forms.ModelForm):
 
 class OpeningForm(Styled, forms.Form):
     file = forms.FileField(label=_("File"))
+    due = forms.DateField(
+        label=_("Due date"), required=False, help_text=_("For debts without one. After it they are in arrears.")
+    )
     day = forms.DateField(label=_("Date"), required=False, help_text=_("For rows without one. Empty means today."))
     replace = forms.BooleanField(label=_("Replace stored opening balances that differ"), required=False)
     wide = ("file", "replace")

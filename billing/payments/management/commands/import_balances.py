@@ -13,7 +13,8 @@ class Command(commands.Command):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=commands.file_argument)
         parser.add_argument("--date", dest="day", type=commands.day_argument, help="for rows without one; else today")
+        parser.add_argument("--due-date", dest="due", type=commands.day_argument, help="for debts without one")
         parser.add_argument("--replace", action="store_true", help="reverse and replace balances that differ")
 
-    def handle(self, *, file: Path, day: date | None, replace: bool, **_: Any) -> None:
-        self.tell(opening.import_file(file, day, replace=replace).summary())
+    def handle(self, *, file: Path, day: date | None, due: date | None, replace: bool, **_: Any) -> None:
+        self.tell(opening.import_file(file, day, due=due, replace=replace).summary())
