@@ -40,7 +40,7 @@ from tariffs.spec import Schedule
 
 YEAR = Period(date(2026, 1, 1), date(2027, 1, 1))
 KW = 400
-PPE = "590999000000000018"
+PPE = "590999999999999994"
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _RATES = {"morning_peak": "92.40", "afternoon_peak": "131.75", "rest": "38.15"}
 _NEEDED = {"network_variable", "overrun", "capacity", "reactive_inductive", "reactive_capacitive"}

@@ -19,13 +19,14 @@ def qr_code(content: str) -> SafeString:
     # The banks' standard asks for level L. A fixed mask saves trying all eight, and any of them scans.
     code = segno.make_qr(content, error="L", boost_error=False, encoding="utf-8", mask=2)
     runs = [
-        f"M{run.start()} {y}h{len(run[0])}v1h-{len(run[0])}z"
+        f"M{run.start()} {y}.5h{len(run[0])}"
         for y, row in enumerate(code.matrix)
         for run in re.finditer(b"\x01+", bytes(row))
     ]
     size = len(code.matrix) + 8
     return format_html(
-        '<svg class="qr" viewBox="-4 -4 {0} {0}"><path fill="#fff" d="M-4 -4h{0}v{0}h-{0}z"/><path d="{1}"/></svg>',
+        '<svg class="qr" viewBox="-4 -4 {0} {0}"><path fill="#fff" d="M-4 -4h{0}v{0}h-{0}z"/>'
+        '<path fill="none" stroke="#000" d="{1}"/></svg>',
         size,
         "".join(runs),
     )

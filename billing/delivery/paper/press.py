@@ -11,7 +11,7 @@ from weasyprint.text.ffi import harfbuzz_subset
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-from billing.delivery.paper import fonts
+from billing.delivery.paper import fonts, shortcuts
 
 STYLESHEET = Path(settings.BASE_DIR) / "static" / "pdf" / "invoice.css"
 
@@ -43,7 +43,7 @@ def to_pdf(html: str) -> bytes:
     # Without HarfBuzz's subsetter, embedding our small fonts whole is the faster way. A letter that they lack
     # brings in a system font, which is too large for that.
     whole = not harfbuzz_subset and set(html) - {"\n"} <= fonts.LETTERS
-    with _lock:
+    with _lock, shortcuts.taken():
         stylesheet, configuration, fetcher = _prepared()
         page = HTML(string=html, url_fetcher=fetcher)
         made: bytes = page.write_pdf(stylesheets=[stylesheet], font_config=configuration, full_fonts=whole)
