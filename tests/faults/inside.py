@@ -3,8 +3,9 @@
 import os
 import socket
 from datetime import timedelta
+from importlib import import_module
 
-from celery.signals import task_postrun, task_prerun
+from celery.signals import task_postrun, task_prerun, worker_init
 from django.apps import AppConfig
 from django.db import connection
 
@@ -16,7 +17,6 @@ class Inside(AppConfig):
 
     def ready(self):
         from billing.delivery import mailing
-        from billing.delivery.paper import invoice  # noqa: F401  A process that replaces a killed one has it loaded.
         from common import work
         from config import tasks
 
@@ -25,8 +25,14 @@ class Inside(AppConfig):
         mailing.BACK_OFF = (timedelta(seconds=0.3),) * 100
         for queue in tasks.QUEUES:
             vars(queue).update(batch=BATCH, lease=timedelta(seconds=2))
+        worker_init.connect(_preload)
         task_prerun.connect(_begin)
         task_postrun.connect(_end)
+
+
+def _preload(**_):
+    """So that each process that replaces a killed one need not."""
+    import_module("billing.delivery.paper.invoice")
 
 
 def _begin(task, **_):

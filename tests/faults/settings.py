@@ -5,3 +5,4 @@ from config.settings import INSTALLED_APPS
 
 INSTALLED_APPS = [*INSTALLED_APPS, "tests.faults.inside.Inside"]
 EMAIL_TIMEOUT = 2
+CELERY_WORKER_LOST_WAIT = 0.1
