@@ -28,6 +28,7 @@ def demo(folder, port="0"):
 def manage(*words, **variables):
     """Runs a command in a process of its own, with the product's settings and no server named but these."""
     inherited = {name: value for name, value in os.environ.items() if not name.endswith("_URL")}
+    del inherited["DJANGO_ALLOW_ASYNC_UNSAFE"]
     environment = inherited | {"DJANGO_SETTINGS_MODULE": "config.settings"} | variables
     words = [sys.executable, settings.BASE_DIR / "manage.py", *words]
     done = subprocess.run(words, env=environment, capture_output=True, text=True)

@@ -1,0 +1,1 @@
+"""An app whose migration stands for that of a later release."""
