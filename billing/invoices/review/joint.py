@@ -9,6 +9,7 @@ from django.db.models import Count, QuerySet, Sum
 from billing.invoices import sheets
 from billing.invoices.models import Draft
 from billing.rating import vat
+from customers.models import Contract
 
 _PARTIES = ("contract__customer", "contract__payer")
 
@@ -33,14 +34,19 @@ def vat_basis(sheet: sheets.Sheet) -> str:
 
 
 def effect(drafts: "QuerySet[Draft]") -> tuple[int, Decimal]:
-    """How many fewer invoices than drafts there will be, and what their gross will gain. It takes two queries."""
-    joint = drafts.filter(contract__joint_invoice=True).order_by()
+    """How many fewer invoices than drafts there will be, and what their gross will gain. At most two queries."""
+    # As a subquery, so that the database starts from the few joint contracts and not from every draft.
+    joint = drafts.filter(contract__in=Contract.objects.filter(joint_invoice=True)).order_by()
     invoices: dict[tuple[int, int | None, str], _Invoice] = defaultdict(_Invoice)
-    summed = joint.exclude(vat_basis="").values_list(*_PARTIES, "vat_basis")
-    for customer, payer, basis, count, net, gross in summed.annotate(Count("pk"), Sum("net"), Sum("gross")):
-        rounding, rate = basis.split(":")
-        invoices[customer, payer, rounding].add(count, gross, [(net, Decimal(rate))])
-    for customer, payer, sheet, gross in joint.filter(vat_basis="").values_list(*_PARTIES, "sheet", "gross").iterator():
+    summed = joint.values_list(*_PARTIES, "vat_basis").annotate(Count("pk"), Sum("net"), Sum("gross"))
+    mixed = joint.none()
+    for customer, payer, basis, count, net, gross in summed:
+        if basis:
+            rounding, rate = basis.split(":")
+            invoices[customer, payer, rounding].add(count, gross, [(net, Decimal(rate))])
+        else:
+            mixed = joint.filter(vat_basis="")
+    for customer, payer, sheet, gross in mixed.values_list(*_PARTIES, "sheet", "gross").iterator():
         nets = [(each.net, rate) for rate, each in sheets.totals([sheet]).items()]
         invoices[customer, payer, sheet["vat_rounding"]].add(1, gross, nets)
     gained = vat.ZERO
