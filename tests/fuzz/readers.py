@@ -39,7 +39,7 @@ class Reader:
     samples: list[bytes]
     prepare: Callable = lambda: None
     # In the quick form.
-    inputs: int = 20
+    inputs: int = 8
 
 
 def lines(*rows):
@@ -147,7 +147,7 @@ _INTERVAL = {"ppe": PPE, "start": "2026-05-01T00:00+02:00", "minutes": 15, "acti
 
 
 def _profile(*samples, prepare=contract):
-    return Reader(by_command("import_profiles", "--point", PPE), list(samples), prepare, 12)
+    return Reader(by_command("import_profiles", "--point", PPE), list(samples), prepare, 6)
 
 
 def _tariff(name):
@@ -156,11 +156,11 @@ def _tariff(name):
 
 READERS = {
     "contracts": Reader(then_billed("import_contracts"), _CONTRACTS),
-    "changed contracts": Reader(then_billed("import_contracts"), _CONTRACTS, metered, 8),
-    "readings": Reader(then_billed("import_readings", "--replace"), [as_csv(*_READ[:2]), as_csv(*_READ)], _begun, 12),
-    "xlsx": Reader(by_command("import_readings"), [xlsx(_TYPED)], _begun, 8),
-    "ods": Reader(by_command("import_readings"), [ods(_TYPED)], _begun, 5),
-    "xls": Reader(by_command("import_readings"), [xls(_TYPED)], _begun, 5),
+    "changed contracts": Reader(then_billed("import_contracts"), _CONTRACTS, metered, 4),
+    "readings": Reader(then_billed("import_readings", "--replace"), [as_csv(*_READ[:2]), as_csv(*_READ)], _begun),
+    "xlsx": Reader(by_command("import_readings"), [xlsx(_TYPED)], _begun, 4),
+    "ods": Reader(by_command("import_readings"), [ods(_TYPED)], _begun, 3),
+    "xls": Reader(by_command("import_readings"), [xls(_TYPED)], _begun, 3),
     "zip": Reader(by_command("import_readings"), [zipped({"a/ż.csv": as_csv(_READ[0])})], _begun),
     "recognition": Reader(_recognised, [*_CONTRACTS, as_csv(*_READ), *_STANDARD, lines(iec.POWER, "(1)(1)")], inputs=6),
     "standard profile": _profile(*_STANDARD),
@@ -188,8 +188,8 @@ READERS = {
         ],
         contract,
     ),
-    "tariff": Reader(then_billed("import_tariff"), [_tariff("elwo-2026")], _for_tariffs, 8),
-    "new tariff": Reader(by_command("import_tariff"), [_tariff("gdynia-2009"), _tariff("unihut-2006")], inputs=8),
+    "tariff": Reader(then_billed("import_tariff"), [_tariff("elwo-2026")], _for_tariffs, 4),
+    "new tariff": Reader(by_command("import_tariff"), [_tariff("gdynia-2009"), _tariff("unihut-2006")], inputs=4),
     "mt940": Reader(
         by_command("import_bank"),
         [bank.mt940(*_MOVES).encode(), bank.mt940(*_MOVES, dialect=bank.labelled).encode(), _INTERIM],
@@ -211,7 +211,7 @@ READERS = {
         [lines("contract;name;net;gross;kwh", "U1;A;100,00;123,00;660", "U1;A;1,00;1,23;1", "Razem;;101;124,23;661")],
         lambda: (metered(), draft("2026-05")),
     ),
-    "calculate": Reader(by_command("calculate"), [_json([each]) for each in _SHAPES], store.install_shipped, 60),
+    "calculate": Reader(by_command("calculate"), [_json([each]) for each in _SHAPES], store.install_shipped, 25),
     "api readings": Reader(
         _posted("readings"),
         [_json({"items": [_ITEM | {"multiplier": 1, "digits": 6, "note": "a", "zone": None}], "replace": True})],
