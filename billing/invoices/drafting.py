@@ -12,6 +12,7 @@ from django.utils import timezone
 from billing.invoices import checks, naming, periods, rater, sheets
 from billing.invoices.models import Draft, Run
 from billing.invoices.review import ranking
+from common.bulk import update_each
 from common.findings import Finding
 from common.periods import Period
 from common.text import Refusal, text
@@ -115,8 +116,7 @@ def record(results: Mapping[Draft, rater.Rated | Finding | None], *extra: Findin
             draft.kwh, draft.net, draft.gross = result.rating.kwh, total.net, total.gross
     ranking.rank({draft: each.rating.period for draft, each in results.items() if isinstance(each, rater.Rated)})
     checks.replace(found)
-    # Each row exists, so this is one update of them all, and many times quicker than `bulk_update`.
-    Draft.objects.bulk_create(found, update_conflicts=True, unique_fields=["pk"], update_fields=_RESULT_FIELDS)
+    update_each(Draft, found, _RESULT_FIELDS)
     if log.isEnabledFor(logging.INFO):
         for draft, findings in found.items():
             log.info("%s: %s", naming.of_drafts([draft]), " ".join([draft.state, *(each.code for each in findings)]))

@@ -17,8 +17,8 @@ from tests.faults.seeds import IS_LONG, SEEDS
 from tests.helpers import metered
 
 CONTRACTS = 12
-# By task, a few less than the steps that it takes when nothing goes wrong.
-STEPS = {"draft": 100, "issue": 100, "make_pdfs": 50, "send_mail": 50}
+# By task, about the steps of its first two batches out of four, so that every fault is sure to strike.
+STEPS = {"draft": 130, "issue": 450, "make_pdfs": 90, "send_mail": 70}
 DEADLY = ("kill_process", "kill_worker", "drop_database", "lose_commit", "fill_disk")
 HARMLESS_TO_MAIL = ("kill_scheduler", "freeze_process", "empty_broker", "restart_broker", "lose_documents")
 FAULTS = (*DEADLY, *HARMLESS_TO_MAIL)
@@ -29,7 +29,7 @@ def plan(kind, dice):
     if kind != "all":
         return [(task, kind) for task in STEPS for _ in range(3 if kind == "kill_process" else 1) if kind in FAULTS]
     dealt = [(dice.choice(list(STEPS)), fault) for fault in FAULTS if fault != "lose_documents"]
-    return [*dealt, ("make_pdfs", "lose_documents"), *((task, "kill_process") for task in STEPS)]
+    return [*dealt, ("make_pdfs", "lose_documents"), ("issue", "kill_process"), ("send_mail", "kill_process")]
 
 
 @pytest.mark.parametrize("kind", ["all", "mail", *FAULTS] if IS_LONG else ["all"])
