@@ -12,7 +12,7 @@ _LARGEST_PAGE = 500
 _FURTHEST = 10**9
 
 
-class Pages(Paginator):  # type: ignore[type-arg]
+class Pages(Paginator):
     """For the rows of a django-tables2 table. `more` tells that `count` stopped short."""
 
     more = False

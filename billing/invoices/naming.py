@@ -17,7 +17,7 @@ def of_documents(ids: Collection[int]) -> dict[int, str]:
     words: dict[int, dict[str, None]] = defaultdict(dict)
     rows = Document.objects.filter(pk__in=ids).order_by("pk", "parts__pk")
     for pk, number, month, contract in rows.values_list("pk", "number", "run__month", "parts__contract__number"):
-        named = (month and f"run {month:%Y-%m}", f"document {number}", contract and f"contract {contract}")
+        named = (f"run {month:%Y-%m}" if month else "", f"document {number}", contract and f"contract {contract}")
         words[pk] |= dict.fromkeys(filter(None, named))
     return {pk: ", ".join(each) for pk, each in words.items()}
 

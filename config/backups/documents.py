@@ -48,7 +48,7 @@ class Placing:
 
     def put(self, name: str, member: Member) -> None:
         with NamedTemporaryFile() as fresh:
-            shutil.copyfileobj(member, fresh)  # type: ignore[misc]
+            shutil.copyfileobj(member, fresh)
             fresh.flush()
             if default_storage.exists(name) and not self._set_aside(name, Path(fresh.name)):
                 return

@@ -15,7 +15,7 @@ from billing.invoices import guards
 @cache
 def _models(migrations: tuple[tuple[str, str], ...]) -> dict[str, Any]:
     """By the name of their table. They are slow to build, and a restore needs the same ones up to three times."""
-    state = MigrationLoader(None, replace_migrations=False).project_state(list(migrations))  # type: ignore[arg-type]
+    state = MigrationLoader(None, replace_migrations=False).project_state(list(migrations))
     return {
         model._meta.db_table: model
         for model in state.apps.get_models(include_auto_created=True)

@@ -88,7 +88,7 @@ def fill(months: int) -> None:
     OpenItem.objects.all().delete()
     Account.objects.all().delete()
     Share.objects.all().delete()
-    tables = [model._meta.db_table for model in (*dict.fromkeys(each[0] for each in _COPIES), Clearing)]
+    tables = [*dict.fromkeys(each[0]._meta.db_table for each in _COPIES), Clearing._meta.db_table]
     with connection.cursor() as cursor:
         cursor.execute(_PLAN.format(first_id=_FIRST_ID, last=LAST_MONTH))
         with _without_indexes(tables):

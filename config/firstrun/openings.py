@@ -113,10 +113,10 @@ def write_sheet(file: IO[bytes]) -> None:
 
 def _rows() -> Iterator[dict[str, writing.Cell]]:
     listed, meters = wanted(), defaultdict(list)
-    for point, serial in Meter.objects.filter(reserve=False, removed_on=None).values_list("point", "serial"):
-        meters[point].append(serial)
+    for point_id, serial in Meter.objects.filter(reserve=False, removed_on=None).values_list("point", "serial"):
+        meters[point_id].append(serial)
     known = Reading.objects.current().filter(register=_ENERGY, day__in={each.day for each in listed})
-    stored = {
+    stored: dict[tuple[int, str, date], dict[str, writing.Cell]] = {
         (point, zone, day): {"meter": serial, "value": value}
         for point, zone, day, serial, value in known.filter(meter__reserve=False).values_list(
             "meter__point", "zone", "day", "meter__serial", "value"
