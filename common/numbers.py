@@ -1,6 +1,6 @@
 """Exact arithmetic. Shares are fractions until they are printed; rounding is half up, away from zero."""
 
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -8,6 +8,15 @@ Exact: TypeAlias = int | Decimal | Fraction
 
 QUANTITY_DIGITS = 6
 PRICE_DIGITS = 8
+_UNROUNDED = Context(prec=MAX_PREC)
+
+
+def times(one: Exact, other: Exact) -> Exact:
+    """The exact product. Decimals multiply many times faster than fractions."""
+    if isinstance(one, (Decimal, int)) and isinstance(other, (Decimal, int)):
+        return _UNROUNDED.multiply(one, other)
+    (a, b), (c, d) = one.as_integer_ratio(), other.as_integer_ratio()
+    return Fraction(a * c, b * d)
 
 
 def whole(value: Exact, scale: int = 1) -> int:
@@ -27,7 +36,11 @@ def money(value: Exact) -> Decimal:
 
 def trimmed(value: Exact, digits: int = QUANTITY_DIGITS, *, keep: int = 0) -> Decimal:
     """Rounded to `digits`, then without trailing zeros beyond `keep` decimals."""
-    units = whole(value, 10**digits)
+    units, denominator = value.as_integer_ratio()
+    if denominator == 1 and not keep:
+        return Decimal(units)
+    size = (2 * abs(units) * 10**digits + denominator) // (2 * denominator)
+    units = -size if units < 0 else size
     while digits > keep and units % 10 == 0:
         units //= 10
         digits -= 1

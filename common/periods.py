@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 
 from common.text import Refusal, text
@@ -18,7 +19,7 @@ YEARS = range(1950, 2200)
 def add_months(day: date, months: int) -> date:
     """The same day of another month, or that month's last day."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+    return date(year, month + 1, day.day if day.day <= 28 else min(day.day, monthrange(year, month + 1)[1]))
 
 
 def parse_month(written: str) -> date:
@@ -41,8 +42,7 @@ class Period:
 
     @classmethod
     def month_of(cls, day: date) -> "Period":
-        first = day.replace(day=1)
-        return cls(first, add_months(first, 1))
+        return _month(day.year, day.month)
 
     @property
     def last(self) -> date:
@@ -62,6 +62,8 @@ class Period:
         return (self.start + timedelta(days=offset) for offset in range(self.days))
 
     def __and__(self, other: "Period") -> "Period":
+        if other.start <= self.start and self.stop <= other.stop:
+            return self
         return Period(max(self.start, other.start), min(self.stop, other.stop))
 
     def split(self, days: Iterable[date]) -> list["Period"]:
@@ -74,12 +76,15 @@ class Period:
     def by_month(self) -> list["Period"]:
         pieces, start = [], self.start
         while start < self.stop:
-            pieces.append(Period(start, min(Period.month_of(start).stop, self.stop)))
-            start = pieces[-1].stop
+            month = _month(start.year, start.month)
+            pieces.append(month & self)
+            start = month.stop
         return pieces
 
     def months(self) -> Fraction:
         """The sum, over calendar months, of days covered ÷ days in that month."""
+        if self == _month(self.start.year, self.start.month):
+            return Fraction(1)
         return sum((Fraction(part.days, Period.month_of(part.start).days) for part in self.by_month()), Fraction())
 
     def year_to_end(self) -> "Period":
@@ -93,3 +98,9 @@ class Period:
             left.append(Period(reached, part.start) & self)
             reached = max(reached, part.stop)
         return [gap for gap in (*left, Period(reached, self.stop)) if gap]
+
+
+@lru_cache(maxsize=4096)
+def _month(year: int, month: int) -> Period:
+    first = date(year, month, 1)
+    return Period(first, add_months(first, 1))

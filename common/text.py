@@ -20,7 +20,15 @@ class Text:
 
     def dump(self) -> list[Any]:
         """A form that JSON can hold."""
-        return [self.wording, {name: _dump(value) for name, value in self.values.items()}]
+        values: dict[str, Any] = self.values.copy()
+        for name, value in self.values.items():
+            if isinstance(value, Decimal):
+                values[name] = {"number": f"{value:f}"}
+            elif isinstance(value, Text):
+                values[name] = value.dump()
+            elif isinstance(value, date):
+                values[name] = {"date": value.isoformat()}
+        return [self.wording, values]
 
     @classmethod
     def load(cls, dumped: list[Any]) -> "Text":
@@ -38,7 +46,7 @@ def text(wording: str, /, **values: Value) -> Text:
 
 def joined(parts: Iterable[Value], separator: str = ", ") -> Text:
     values = {f"p{index}": part for index, part in enumerate(parts)}
-    return Text(separator.join(f"{{{name}}}" for name in values), values)
+    return Text("{" + ("}" + separator + "{").join(values) + "}" if values else "", values)
 
 
 def printable(written: str) -> str:
@@ -59,16 +67,6 @@ class Refusal(Exception):
 
 def _plain(value: Value) -> str:
     return f"{value:f}" if isinstance(value, Decimal) else str(value)
-
-
-def _dump(value: Value) -> Any:
-    if isinstance(value, Text):
-        return value.dump()
-    if isinstance(value, Decimal):
-        return {"number": f"{value:f}"}
-    if isinstance(value, date):
-        return {"date": value.isoformat()}
-    return value
 
 
 def _load(value: Any) -> Value:

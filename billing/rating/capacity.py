@@ -42,14 +42,21 @@ class Judged:
     @property
     def delta(self) -> Fraction | None:
         """Δ = mean of a peak hour ÷ mean of another hour − 1, in percent."""
-        count = self.hours[1] - self.hours[0]
-        above, below = self.peak * (24 - count), self.other * count
-        return Fraction(100 * (above - below), below) if below else None
+        more, base = self._ratio()
+        return Fraction(more, base) if base else None
 
     @property
     def grade(self) -> str:
-        delta = self.delta
-        return next((grade for grade, pct in _LIMITS if delta is not None and delta < pct), "K4")
+        more, base = self._ratio()
+        for grade, pct in _LIMITS:
+            if base and more < pct * base:
+                return grade
+        return "K4"
+
+    def _ratio(self) -> tuple[int, int]:
+        count = self.hours[1] - self.hours[0]
+        above, below = self.peak * (24 - count), self.other * count
+        return 100 * (above - below), below
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,8 +139,13 @@ def _peak_hours(case: Case, day: date) -> slice:
 
 def _working_hours(hourly: Slots, days: Period) -> Slots:
     """A row of 24 hours for each working day. Clocks change on Sundays."""
+    return hourly[_working_index(days)]
+
+
+@lru_cache(maxsize=256)
+def _working_index(days: Period) -> Slots:
     starts = np.array([first_hour(day) - first_hour(days.start) for day in working_days(days)], dtype=np.int64)
-    return hourly[starts[:, None] + np.arange(24)]
+    return starts[:, None] + np.arange(24)
 
 
 def _own_hours(case: Case, segment: Segment) -> Slots:

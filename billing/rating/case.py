@@ -8,6 +8,7 @@ from billing.rating import segments, storage
 from billing.rating.energy import Energy
 from billing.rating.inputs import Law, Supply
 from billing.rating.journal import Journal
+from billing.rating.lines import Price
 from billing.rating.prices import Prices
 from billing.rating.sources import Sources
 from common.periods import Period
@@ -36,6 +37,7 @@ class Case:
         self.prices = Prices(law, supply, period, self.segments[-1], self.journal)
         self.sources = Sources(supply, period, self.journal)
         self.energy = Energy(supply, self.segments, self.sources, self.prices, self.journal)
+        self.reactive_prices: dict[segments.Segment, Price] = {}
 
     @cached_property
     def storage(self) -> storage.Storage | None:

@@ -29,13 +29,13 @@ _CLUSTER_STEPS = ((90, 80), (80, 85), (70, 90), (60, 95))
 
 def running_whole(exact: Mapping[Segment, Mapping[str, Fraction]]) -> ByZone:
     """Rounds each zone's running total, so that the parts of a period add up to its rounded whole."""
-    so_far: dict[str, Fraction] = defaultdict(Fraction)
+    so_far: dict[str, Fraction] = {}
     result: ByZone = {}
     for segment, zones in exact.items():
         result[segment] = {}
         for zone, kwh in zones.items():
-            before = whole(so_far[zone])
-            so_far[zone] += kwh
+            before = whole(so_far.get(zone, 0))
+            so_far[zone] = so_far[zone] + kwh if zone in so_far else kwh
             result[segment][zone] = whole(so_far[zone]) - before
     return result
 
@@ -55,10 +55,11 @@ class Energy:
 
     def whole(self, basis: Basis, zoning: Callable[[Segment], Zoning | None] = own_zones) -> ByZone:
         plan = tuple((self._recipe(segment, basis), zoning(segment)) for segment in self._segments)
-        if plan not in self._whole:
+        # Hashing a zoning goes through its whole schedule.
+        if (found := self._whole.get(plan)) is None:
             exact = {segment: self.exact(segment, *step) for segment, step in zip(self._segments, plan, strict=True)}
-            self._whole[plan] = running_whole(exact)
-        return self._whole[plan]
+            found = self._whole[plan] = running_whole(exact)
+        return found
 
     def exact(self, segment: Segment, recipe: Recipe, zoning: Zoning | None) -> dict[str, Fraction]:
         total: dict[str, Fraction] = defaultdict(Fraction)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from common.findings import Finding
-from common.numbers import PRICE_DIGITS, Exact, money, price, trimmed
+from common.numbers import PRICE_DIGITS, Exact, money, price, times, trimmed
 from common.periods import Period
 from common.text import Text, Value, joined, text
 
@@ -45,6 +46,7 @@ CHARGES = {
     "other": text("Other charge"),
 }
 _KILO = {"kWh": 1, "MWh": 1000, "kW/month": 1, "MW/month": 1000, "month": 1}
+_THOUSANDTH = Decimal("0.001")
 
 
 def measure(value: Exact, unit: str) -> Text:
@@ -75,7 +77,7 @@ class Price:
 
     def times(self, factor: Exact, why: Text) -> "Price":
         worked = product(self.worked or self.value, trimmed(factor, PRICE_DIGITS))
-        return Price(price(Fraction(self.value) * Fraction(factor)), self.per, (*self.origin, why), worked)
+        return Price(price(times(self.value, factor)), self.per, (*self.origin, why), worked)
 
     def plus(self, other: "Price") -> "Price":
         added = Fraction(other.value) * _KILO[self.per] / _KILO[other.per]
@@ -84,7 +86,7 @@ class Price:
 
     def quantity(self, kilo_units: Exact) -> Decimal:
         """kWh, kvarh or kW in the unit that this price is for."""
-        return trimmed(Fraction(kilo_units) / _KILO[self.per])
+        return trimmed(times(kilo_units, _THOUSANDTH) if _KILO[self.per] > 1 else kilo_units)
 
     def worked_quantity(self, kilo_units: Text) -> Text:
         """The same step as `quantity`, written out."""
@@ -110,7 +112,7 @@ class Line:
 
     @property
     def net(self) -> Decimal:
-        return money(Fraction(self.quantity) * Fraction(self.price.value))
+        return money(times(self.quantity, self.price.value))
 
     def dump(self) -> dict[str, Any]:
         return {
@@ -163,8 +165,8 @@ def grouped(items: Iterable[tuple[Any, T]]) -> list[list[T]]:
 
 
 def reach(parts: Iterable[Period]) -> Period:
-    ordered = sorted(parts)
-    return Period(ordered[0].start, ordered[-1].stop)
+    ordered = sorted(parts, key=attrgetter("start", "stop"))
+    return ordered[0] if ordered[0] is ordered[-1] else Period(ordered[0].start, ordered[-1].stop)
 
 
 def shared_price(prices: Sequence[Price]) -> Price:
@@ -172,6 +174,6 @@ def shared_price(prices: Sequence[Price]) -> Price:
     if len(prices) == 1:
         return prices[0]
     origins: list[Text] = []
-    for each in prices:
+    for each in {id(each): each for each in prices}.values():
         origins += [origin for origin in each.origin if origin not in origins]
     return replace(prices[0], origin=tuple(origins))

@@ -18,7 +18,7 @@ from billing.rating.segments import Segment
 from billing.rating.sources import profile_gap
 from common.calendar import first_hour, hours, official_time
 from common.findings import Parked
-from common.numbers import rounded, trimmed, whole
+from common.numbers import Exact, rounded, times, trimmed, whole
 from common.periods import DAY, Period, add_months
 from common.text import Text, joined, text
 from customers.metering import series
@@ -28,17 +28,22 @@ from customers.metering.series import Slots
 _SHOWN_HOURS = 50
 # A longer sum is not written out.
 _ADDED_HOURS = 12
+_FINE_KW = Decimal(1) / FINE
 
 
 @dataclass(frozen=True, slots=True)
 class Excess:
     segment: Segment
-    # What is charged. In an excused hour that may be less than the power taken above the limit.
-    kw: Fraction
-    over: Fraction
+    # What is charged, in `FINE` parts of a kW. In an excused hour that may be less than the power above the limit.
+    charged: int | Fraction
+    over: int | Fraction
     times: Decimal = Decimal(1)
     hour: int | None = None
     reading: Reading | None = None
+
+
+def _kw(fine_kw: Exact) -> Exact:
+    return times(fine_kw, _FINE_KW)
 
 
 def overrun(case: Case) -> Iterator[Line]:
@@ -157,15 +162,16 @@ def _largest(case: Case, checked: list[Segment], elsewhere: list[Period]) -> lis
                 excess[[hour - start for hour in filled.hours if hour in hours(segment.days)]] = 0
         over = np.flatnonzero(excess > 0)
         over = over[np.argsort(-excess[over], kind="stable")][: segment.tariff.rules.overrun_hours or None]
-        found += [
-            Excess(segment, Fraction(int(excess[n]), FINE), Fraction(int(measured[n]), FINE), hour=start + n)
-            for n in over.tolist()
-        ]
+        found += [Excess(segment, int(excess[n]), int(measured[n]), hour=start + n) for n in over.tolist()]
     return [
         excess
         for window in grouped((_window(excess.segment), excess) for excess in found)
-        for excess in sorted(window, key=lambda each: -each.kw)[: window[-1].segment.tariff.rules.overrun_hours or None]
+        for excess in _ranked(window)[: window[-1].segment.tariff.rules.overrun_hours or None]
     ]
+
+
+def _ranked(excesses: list[Excess]) -> list[Excess]:
+    return sorted(excesses, key=lambda each: -each.charged)
 
 
 def _window(segment: Segment) -> tuple[int, int] | None:
@@ -211,27 +217,29 @@ def _from_maxima(case: Case, checked: list[Segment]) -> list[Excess]:
             remark = text("The maximum power of {day} is estimated. {how}", day=day, how=reading.note)
             case.journal.note(remark)
             case.journal.warn("reading_estimated", remark)
-        if (over := peak - _limit(case, segment, day)) > 0:
+        if (over := (peak - Fraction(_limit(case, segment, day))) * FINE) > 0:
             found.append(Excess(segment, over, over, segment.tariff.rules.overrun_maximum_times, reading=reading))
     if found and any(hour in hours(days) for excused in case.supply.excused for hour in excused.hours):
         reason = text("Hours of overrun are excused, but without a profile it is not known when the maximum came.")
         raise Parked("profile_missing", reason)
     # A maximum is charged once in a billing period.
-    return [max(found, key=lambda excess: excess.kw)] if found else []
+    return [max(found, key=lambda excess: excess.charged)] if found else []
 
 
-def _limit(case: Case, segment: Segment, day: date) -> Fraction:
-    return Fraction(segment.kw + sum(other.terms_on(day).kw(day) for other in case.supply.summed if day in other.days))
+def _limit(case: Case, segment: Segment, day: date) -> Decimal:
+    return segment.kw + sum(other.terms_on(day).kw(day) for other in case.supply.summed if day in other.days)
+
+
+def _taken(limit: Decimal, excess: Excess) -> Decimal:
+    return trimmed(_kw(whole(limit, FINE) + excess.over))
 
 
 def _hour_evidence(case: Case, excess: Excess) -> list[str]:
     """The hour's start, and in kW the excess charged, the contracted power and the power taken."""
     start = official_time(excess.hour or 0)
     limit = _limit(case, excess.segment, start.date())
-    return [
-        start.isoformat(timespec="minutes"),
-        *(f"{trimmed(kw):f}" for kw in (excess.kw, limit, limit + excess.over)),
-    ]
+    charged, taken = trimmed(_kw(excess.charged)), _taken(limit, excess)
+    return [start.isoformat(timespec="minutes"), f"{charged:f}", f"{trimmed(limit):f}", f"{taken:f}"]
 
 
 def _maximum_evidence(reading: Reading, peak: Decimal, limit: Decimal) -> dict[str, str]:
@@ -257,7 +265,7 @@ def _line(case: Case, excesses: list[Excess], price: Price) -> Line:
         formula = text("{times} × (maximum power − contracted power) × fixed network rate", times=first.times)
         day = first.reading.day
         contracted = _limit(case, first.segment, day)
-        peak, limit = trimmed(contracted + first.over), trimmed(contracted)
+        peak, limit = _taken(contracted, first), trimmed(contracted)
         inputs = [
             text("Maximum read on {day}: {peak} kW, against {limit} kW contracted.", day=day, peak=peak, limit=limit)
         ]
@@ -269,20 +277,19 @@ def _line(case: Case, excesses: list[Excess], price: Price) -> Line:
             formula = text("sum of the {count} largest hourly excesses × fixed network rate", count=count)
         else:
             formula = text("sum of all hourly excesses × fixed network rate")
-        largest = sorted(excesses, key=lambda excess: -excess.kw)[:_SHOWN_HOURS]
+        largest = _ranked(excesses)[:_SHOWN_HOURS]
+        charged = [trimmed(_kw(each.charged)) for each in largest]
         inputs = [
             text(
                 "Contracted power: {kw} kW.",
                 kw=joined(dict.fromkeys(trimmed(each.segment.kw) for each in excesses), " / "),
             ),
-            text(
-                "Hours counted: {count}; the largest excess: {kw} kW.", count=len(excesses), kw=trimmed(largest[0].kw)
-            ),
+            text("Hours counted: {count}; the largest excess: {kw} kW.", count=len(excesses), kw=charged[0]),
         ]
         if len(excesses) > _ADDED_HOURS:
-            worked = measure(sum(each.kw for each in excesses), "kW")
+            worked = measure(_kw(sum(each.charged for each in excesses)), "kW")
         else:
-            worked = joined([sum_of([trimmed(each.kw) for each in largest]), "kW"], " ")
+            worked = joined([sum_of(charged), "kW"], " ")
         evidence = {"hours": [_hour_evidence(case, each) for each in largest], "counted": len(excesses)}
     if case.supply.summed:
         points = joined(other.ppe for other in case.supply.summed)
@@ -290,7 +297,7 @@ def _line(case: Case, excesses: list[Excess], price: Price) -> Line:
     return Line(
         charge="overrun",
         days=reach(excess.segment.days for excess in excesses),
-        quantity=price.quantity(sum(excess.kw * Fraction(excess.times) for excess in excesses)),
+        quantity=price.quantity(times(_kw(sum(excess.charged for excess in excesses)), first.times)),
         unit=price.per.removesuffix("/month"),
         price=price,
         formula=formula,

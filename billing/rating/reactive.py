@@ -157,11 +157,11 @@ def _spread(case: Case, segment: Segment, zone: str, amount: Fraction, active: B
     if not any(weights.values()):
         weights = dict.fromkeys(weights, 1)
     total = sum(weights.values())
-    return [(amount * weight / total, _price(case, segment, name)) for name, weight in weights.items()]
+    return [(amount * Fraction(weight, total), _price(case, segment, name)) for name, weight in weights.items()]
 
 
 def _price(case: Case, segment: Segment, zone: str) -> Price:
-    tariff, rules = segment.tariff, segment.tariff.rules
+    rules = segment.tariff.rules
     if rules.reactive_price == "variable_rate":
         rate = case.prices.variable(segment, zone)
         if rate is None:
@@ -169,6 +169,13 @@ def _price(case: Case, segment: Segment, zone: str) -> Price:
         return rate.times(
             rules.reactive_rate_times, text("Reactive energy pays that × {x}.", x=rules.reactive_rate_times)
         )
+    if segment not in case.reactive_prices:
+        case.reactive_prices[segment] = _by_reference(case, segment)
+    return case.reactive_prices[segment]
+
+
+def _by_reference(case: Case, segment: Segment) -> Price:
+    tariff, rules = segment.tariff, segment.tariff.rules
     if rules.reference_price is None:
         reference = case.prices.national("reference_price", tariff.approved_on or tariff.valid_from, "MWh")
         assert reference is not None

@@ -9,16 +9,18 @@ the schedule's zone index.
 PySAM bills one year, with the zones and a monthly charge on demand above the contracted power. Only `execute` is timed,
 without passing it the load or reading its results. It always bills with and without a generator, here one of no power.
 
-The sides take turns, and each one's median processor time counts. Every month's energy in every zone must agree. PySAM
-has no holidays or summer time, so the zones keep winter time and are the same on all days.
+The sides take turns, and each one's median processor time counts. Every month's energy in every zone, its charge and
+the month's highest power must agree. PySAM has no holidays or summer time, so the zones keep winter time and are the
+same on all days. A second pair, without a target, times only those sums and peaks of ours.
 """
 
 import tomllib
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from django.core.management.base import CommandError
@@ -27,6 +29,7 @@ import tariffs
 from billing.invoices import sheets
 from billing.rating import engine
 from billing.rating.inputs import Law, Supply, Terms
+from billing.rating.sources import require_profile, split_hours
 from common.calendar import first_hour
 from common.periods import Period
 from config.benchmarks.pairs import Options, Pair
@@ -37,6 +40,10 @@ from customers.models import Contract, DeliveryPoint
 from tariffs import fileformat
 from tariffs.national import Figure, National
 from tariffs.spec import Schedule
+from tariffs.zones import Zoning
+
+# A month's kWh by zone, and its highest power in millionths of a kW.
+Sums: TypeAlias = tuple[dict[str, Fraction], int]
 
 YEAR = Period(date(2026, 1, 1), date(2027, 1, 1))
 KW = 400
@@ -75,12 +82,14 @@ def measure(options: Options) -> Iterator[Pair]:
     law, load = made_up_law(), seeded_load()
     schedule = law.tariffs["made-up"].schedules["three"]
     model, months = _pysam(schedule, load["active_import"]), by_month(load)
-    ours, beside = in_turns(options.sized(200, least=5), lambda: invoices(law, months), lambda: model.execute(0))
+    sides = (lambda: invoices(law, months), lambda: sums(schedule, months), lambda: model.execute(0))
+    ours, summed, beside = in_turns(options.sized(100), *sides)
     made = invoices(law, months)
-    _check(made, model, schedule, load["active_import"])
+    _check(made, sums(schedule, months), model, schedule, load["active_import"])
     lines = sum(len(sheet["lines"]) for sheet in made)
-    note = f"{lines} explained lines; the energy of each zone and month agrees"
+    note = f"{lines} explained lines; energy by zone, its charge and peak power agree in each month"
     yield Pair("Rating a year, beside PySAM", ours * 1000, beside * 1000, "ms", 1 / 2, note)
+    yield Pair("Its zone sums and peaks alone, beside PySAM", summed * 1000, beside * 1000, "ms")
 
 
 def made_up_law() -> Law:
@@ -129,6 +138,14 @@ def invoices(law: Law, months: dict[tuple[str, date], Slots]) -> list[sheets.She
     return made
 
 
+def sums(schedule: Schedule, months: dict[tuple[str, date], Slots]) -> list[Sums]:
+    profile, zoning, made = series.Profile(months), Zoning(schedule, schedule.clock), []
+    for month in YEAR.by_month():
+        slots = require_profile(Supply(ppe=PPE, days=YEAR, terms=(), profile=profile), "active_import", month)
+        made.append((split_hours(series.hourly(slots), month, zoning), int(series.power(slots).max())))
+    return made
+
+
 def _pysam(schedule: Schedule, active: Slots) -> Any:
     try:
         from PySAM import Utilityrate5
@@ -162,17 +179,29 @@ def _pysam(schedule: Schedule, active: Slots) -> Any:
     return model
 
 
-def _check(made: list[sheets.Sheet], model: Any, schedule: Schedule, active: Slots) -> None:
-    for month, sheet in zip(YEAR.by_month(), made, strict=True):
+def _check(made: list[sheets.Sheet], summed: list[Sums], model: Any, schedule: Schedule, active: Slots) -> None:
+    for n, (month, sheet, (exact, peak)) in enumerate(zip(YEAR.by_month(), made, summed, strict=True)):
         if lacking := _NEEDED - {line["charge"] for line in sheet["lines"]}:
             raise CommandError(f"The invoice of {month.start:%Y-%m} lacks {', '.join(sorted(lacking))}.")
-        # A row for each period, between a heading and a total; the last column sums the tiers.
-        table = getattr(model.Outputs, f"energy_wo_sys_ec_{_MONTHS[month.start.month - 1]}_tp")
-        theirs = {zone: row[-1] for zone, row in zip(schedule.names, table[1:-1], strict=True)}
-        # In summer our month begins an hour before PySAM's.
-        for day, sign in ((month.start, 1), (month.stop, -1)):
-            theirs["rest"] += sign * int(active[_slot(day) : (day - YEAR.start).days * 96].sum()) / series.SCALE
-        ours = {line["zone"]: line["quantity"] for line in sheet["lines"] if line["charge"] == "network_variable"}
-        # We bill whole kWh.
-        if any(abs(float(ours[zone]) * 1000 - kwh) > 0.501 for zone, kwh in theirs.items()):
-            raise CommandError(f"In {month.start:%Y-%m} we bill {ours} MWh, and PySAM {theirs} kWh.")
+        # In summer our month begins and ends an hour before PySAM's.
+        first, last = (active[_slot(day) : (day - YEAR.start).days * 96] for day in (month.start, month.stop))
+        shift = {"rest": int(first.sum() - last.sum()) / series.SCALE}
+        energy, charge = (
+            _by_zone(model, f"{table}_wo_sys_ec_{_MONTHS[n]}_tp", schedule) for table in ("energy", "charge")
+        )
+        # Ours, theirs, and what may lie between them: we bill whole kWh and whole grosze.
+        figures = {"peak power": (peak / series.SCALE, model.Outputs.year1_monthly_peak_wo_system[n], 0.001)}
+        for line in (line for line in sheet["lines"] if line["charge"] == "network_variable"):
+            zone, rate = line["zone"], float(_RATES[line["zone"]]) / 1000
+            kwh, net = energy[zone] + shift.get(zone, 0), charge[zone] + shift.get(zone, 0) * rate
+            figures[f"metered energy in {zone}"] = (float(exact[zone]), kwh, 0.001)
+            figures[f"billed energy in {zone}"] = (float(line["quantity"]) * 1000, kwh, 0.501)
+            figures[f"charge in {zone}"] = (float(line["net"]), net, rate / 2 + 0.006)
+        for name, (ours, theirs, slack) in figures.items():
+            if abs(ours - theirs) > slack:
+                raise CommandError(f"The {name} of {month.start:%Y-%m} is {ours} here, and {theirs} in PySAM.")
+
+
+def _by_zone(model: Any, table: str, schedule: Schedule) -> dict[str, float]:
+    """A table has a row for each zone, between a heading and a total. Its last column sums the tiers."""
+    return {zone: row[-1] for zone, row in zip(schedule.names, getattr(model.Outputs, table)[1:-1], strict=True)}

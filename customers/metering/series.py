@@ -63,6 +63,8 @@ class Profile:
         self.channels = frozenset(channel for channel, _ in self._months)
 
     def slots(self, channel: str, period: Period) -> Slots:
+        if period == Period.month_of(period.start) and (channel, period.start) in self._months:
+            return self._months[channel, period.start][:]
         pieces = []
         for part in period.by_month():
             month = part.start.replace(day=1)
@@ -72,7 +74,12 @@ class Profile:
         return pieces[0] if len(pieces) == 1 else np.concatenate(pieces or [blank(period)])
 
     def covers(self, channel: str, period: Period) -> bool:
-        return self._has_months(channel, period) and not (self.slots(channel, period) == MISSING).any()
+        if channel not in self.channels:
+            return False
+        for part in period.by_month():
+            if (channel, part.start.replace(day=1)) not in self._months or MISSING in self.slots(channel, part):
+                return False
+        return True
 
     def touches(self, channel: str, period: Period) -> bool:
         return channel in self.channels and bool((self.slots(channel, period) != MISSING).any())
@@ -81,8 +88,3 @@ class Profile:
         """When data is first missing, and for how many quarter-hours in all."""
         missing = np.flatnonzero(self.slots(channel, period) == MISSING)
         return slot_time(period, int(missing[0])), len(missing)
-
-    def _has_months(self, channel: str, period: Period) -> bool:
-        return channel in self.channels and all(
-            (channel, part.start.replace(day=1)) in self._months for part in period.by_month()
-        )
