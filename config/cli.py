@@ -1,5 +1,6 @@
 """The entry point of `manage.py` and of the `taryfikator` command."""
 
+import gc
 import io
 import os
 import sys
@@ -10,6 +11,17 @@ def main() -> None:
     # What commands print is UTF-8 whatever the locale, because exports are redirected into files.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
-    from django.core.management import execute_from_command_line
+    # Nothing here multiplies matrices, and NumPy would start a busy thread for each core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # What is loaded at the start stays for good, so looking through it for garbage only takes time.
+    gc.disable()
+    from django.core.management import BaseCommand, ManagementUtility
 
-    execute_from_command_line(sys.argv)
+    class Utility(ManagementUtility):
+        def fetch_command(self, subcommand: str) -> BaseCommand:
+            command = super().fetch_command(subcommand)
+            gc.freeze()
+            gc.enable()
+            return command
+
+    Utility(sys.argv).execute()

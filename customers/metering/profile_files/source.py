@@ -99,7 +99,9 @@ class Source:
             return
         months, slots = month_numbers(places), slots_of(places)
         off_the_hour = (slots + (places & Mark.END)) & 3 != 0
-        for each in np.unique((points << 12 | months)[off_the_hour]).tolist():
+        fine = (points << 12 | months)[off_the_hour]
+        # Neighbouring rows are mostly of one point and month.
+        for each in set(fine[np.diff(fine, prepend=-1) != 0].tolist()):
             self.spacing.setdefault(each >> 12, Spacing()).fine.add(each & 0xFFF)
         order = np.argsort(points[~off_the_hour], kind="stable")
         ids, starts, counts = np.unique(points[~off_the_hour][order], return_index=True, return_counts=True)
