@@ -112,3 +112,4 @@ def test_machines_share_documents_and_health_follows_their_parts(
     (stored,) = tmp_path.rglob("*.pdf")
     assert stored == tmp_path / "documents/2026/06/FV-2026-000001.pdf" and stored.stat().st_mode & 0o777 == 0o600
     assert (status, served) == (200, stored.read_bytes())
+    assert settings.OUTBOX_DIR.stat().st_mode & 0o777 == 0o700
