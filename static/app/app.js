@@ -40,3 +40,10 @@ document.addEventListener("input", async (event) => {
   const pairs = await answer.json();
   if (typed === field.value) field.list.replaceChildren(...pairs.map(([value, label]) => new Option(label, value)));
 });
+
+// A poll that answers "refresh" would cancel a click whose page is still loading. After a download, polling goes on.
+let leftAt = 0;
+window.addEventListener("beforeunload", () => (leftAt = Date.now()));
+document.addEventListener("htmx:beforeOnLoad", (event) => {
+  if (event.target.matches("[hx-trigger^=every]") && Date.now() - leftAt < 5000) event.preventDefault();
+});

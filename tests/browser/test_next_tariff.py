@@ -38,6 +38,7 @@ def test_a_clerk_enters_the_next_tariff_and_bills_with_it(page, installed):
     page.get_by_role("button", name="Issue the invoices").click()
     page.get_by_role("progressbar").wait_for()
     drain()
+    page.get_by_role("progressbar").wait_for(state="detached")
     page.get_by_role("link", name="FV/").click()
     page.get_by_text("Variable network charge", exact=True).click()
     expect(page.get_by_text("500 kWh × 0.30 zł = 150.00 zł")).to_be_visible()
