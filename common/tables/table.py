@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -34,9 +35,9 @@ class Column:
     # It may be typed beside the figure.
     unit: str = ""
 
-    @property
-    def keys(self) -> set[str]:
-        return {key(name) for name in (self.name, *self.aliases.split("|")) if name}
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        return frozenset(key(name) for name in (self.name, *self.aliases.split("|")) if name)
 
 
 def head(sheet: Sheet) -> list[tuple[int, list[str]]]:

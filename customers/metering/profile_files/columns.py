@@ -85,9 +85,9 @@ class Chunk:
         known = self._memory.setdefault(name, {})
         if len(known) > _MOST_REMEMBERED:
             known.clear()
-        results = []
-        for code, cell in enumerate(different):
-            result = known.get(cell)
+        results = list(map(known.get, different))
+        for code in [code for code, result in enumerate(results) if not isinstance(result, int)]:
+            cell, result = different[code], results[code]
             if result is None:
                 try:
                     result = read(cells.clean(cell))
@@ -105,7 +105,7 @@ class Chunk:
                 else:
                     self.refuse(codes == code, name, cause)
                 result = LEFT_OUT
-            results.append(result)
+            results[code] = result
         return np.array(results, dtype=np.int64)[codes]
 
     def points(self) -> Integers:
