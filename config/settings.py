@@ -222,7 +222,6 @@ CELERY_TASK_IGNORE_RESULT = True
 # No task of ours is acknowledged late, so this cancels none. Unset, Celery warns at each loss of the broker.
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 # It keeps no file, so none can be left broken by a crash.
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 _SWEEP_SECONDS = env.float("SWEEP_SECONDS", 10)

@@ -75,7 +75,7 @@ def test_every_queue_and_the_sweeper_have_their_task(settings):
     assert {name for name in celery_app.tasks if not name.startswith("celery.")} == named
 
 
-def test_a_real_worker_drafts_issues_and_mails_a_run(transactional_db, installed, tmp_path):
+def test_a_real_worker_drafts_issues_and_mails_a_run(transactional_db, installed, tmp_path, capfd):
     """This process wakes nobody, so the run also shows that the periodic sweeper finds dropped work."""
     for number in (1, 2, 3):
         metered(number, email=f"k{number}@example.com" if number < 3 else "")
@@ -91,6 +91,7 @@ def test_a_real_worker_drafts_issues_and_mails_a_run(transactional_db, installed
             "BROKER_PREFIX": prefix,
             "EMAIL_URL": f"smtp://127.0.0.1:{mailbox.port}",
             "SWEEP_SECONDS": "0.5",
+            "LOG_LEVEL": "INFO",
         }
         servers.start_worker(family, environment)
         servers.start_scheduler(family, environment)
@@ -108,6 +109,7 @@ def test_a_real_worker_drafts_issues_and_mails_a_run(transactional_db, installed
     assert attached == [pdfs.content(document) for document in Document.objects.order_by("pk")[:2]]
     assert list(Mail.objects.values_list("state", "attempts")) == [("sent", 1), ("sent", 2), ("print", 0)]
     assert "Invoices checked: 3" in command("verify")
+    assert "run 2026-05, contract U3: issued as document FV/2026/000003" in capfd.readouterr().err
 
 
 def forget(url, prefix):
