@@ -93,7 +93,9 @@ def _make(document: Document, named: str) -> None:
     if first:
         log.info("%s: PDF stored as %s", named, name)
     else:
-        default_storage.delete(name)
+        # A spare copy is no reason to drop the rest of the batch.
+        with suppress(OSError):
+            default_storage.delete(name)
 
 
 def failed() -> "QuerySet[Pdf]":
