@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from django.utils import translation
 
@@ -8,10 +10,14 @@ from tariffs import store
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share a running demonstration go to one worker, so that it is built once."""
     for item in items:
         if "served" in item.fixturenames:
+            # They share a running demonstration, which is built once if they go to one worker.
             item.add_marker(pytest.mark.xdist_group("served"))
+            item.add_marker(pytest.mark.slow)
+        uses_database = {"db", "transactional_db"} & set(item.fixturenames)
+        if os.environ.get("DATABASE_URL") and item.get_closest_marker("slow") and not uses_database:
+            item.add_marker(pytest.mark.skip("it makes an installation of its own, whatever DATABASE_URL says"))
 
 
 @pytest.fixture(autouse=True)

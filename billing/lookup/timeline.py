@@ -51,7 +51,9 @@ def _fees(customer: Customer, most: int) -> Iterator[Event]:
 
 
 def _payments(customer: Customer, most: int) -> Iterator[Event]:
-    for entry in Entry.objects.filter(customer=customer).exclude(kind=Entry.Kind.DOCUMENT).order_by("-day", "-pk")[:most]:
+    for entry in (
+        Entry.objects.filter(customer=customer).exclude(kind=Entry.Kind.DOCUMENT).order_by("-day", "-pk")[:most]
+    ):
         about = (entry.reference, entry.note)
         yield Event(entry.day, entry.get_kind_display(), entry.get_absolute_url(), about, entry.amount)
 

@@ -3,6 +3,7 @@ import sqlite3
 from contextlib import closing
 from threading import Thread
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.billing.delivery.smtp import mail_server
@@ -52,6 +53,7 @@ def count(folder, table):
         return database.execute(f"select count(*) from {table}").fetchone()[0]
 
 
+@pytest.mark.slow
 def test_a_newcomer_goes_from_the_demonstration_to_a_first_invoice_in_the_browser(browser, tmp_path):
     with demo(tmp_path) as process, mail_server() as mailbox:
         said = greeting(process)

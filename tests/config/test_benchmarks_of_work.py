@@ -35,12 +35,14 @@ def test_rating_agrees_with_pysam_and_notices_when_it_does_not(monkeypatch):
         reported("rating")
 
 
+@pytest.mark.slow
 def test_the_pdf_benchmark_names_the_subsetter_and_uses_our_font_on_one_side_only():
     lines = reported("pdf")
     assert "with fontTools" in lines[-1]
     assert [line.count("font Invoice") for line in lines] == [1] * len(lines)
 
 
+@pytest.mark.slow
 def test_the_profiles_benchmark_stores_what_it_wrote():
     command, running, shuffled = reported("profiles")
     assert "5952 rows" in command

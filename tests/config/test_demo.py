@@ -153,6 +153,7 @@ def all_gone(leaders):
     return not any(group in leaders for _, _, group, _ in living())
 
 
+@pytest.mark.slow
 def test_demo_serves_signs_in_works_and_stops_cleanly(folder):
     with demo(folder) as process:
         said = greeting(process)
@@ -177,6 +178,7 @@ def test_demo_serves_signs_in_works_and_stops_cleanly(folder):
     assert eventually(lambda: all_gone(started))
 
 
+@pytest.mark.slow
 def test_nothing_outlives_a_killed_demo(folder):
     with demo(folder) as process:
         assert "Password: " in greeting(process)
@@ -185,6 +187,7 @@ def test_nothing_outlives_a_killed_demo(folder):
         assert eventually(lambda: all_gone(started))
 
 
+@pytest.mark.slow
 def test_children_that_die_are_started_again_and_leave_nothing_behind(folder):
     with demo(folder) as process:
         address = re.search(r"http://127\S+", greeting(process))[0]

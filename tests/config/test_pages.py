@@ -71,6 +71,9 @@ def test_every_linked_page_opens_and_keeps_typed_text_as_text(clerk, installed, 
             for link in re.findall(r'<a [^>]*href="([/?][^"#]*)', response.text):
                 link = (url.partition("?")[0] if link.startswith("?") else "") + link.replace("&amp;", "&")
                 kind = re.sub(r"day=[\d-]+|sort=-", "", link)
+                # Sorting does not depend on the language.
+                if language == "en" and "sort=" in link:
+                    continue
                 if kind not in seen and not link.startswith("/admin/") and link.count("&") < 4 and "sort=" not in url:
                     seen.add(kind)
                     waiting.append(link)

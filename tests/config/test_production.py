@@ -79,6 +79,7 @@ def test_a_database_that_is_not_set_up_is_failing(tmp_path):
     assert (status, json.loads(body)["database"]) == (503, "failing")
 
 
+@pytest.mark.slow
 def test_machines_share_documents_and_health_follows_their_parts(
     transactional_db, installed, clerk, settings, tmp_path
 ):

@@ -32,6 +32,7 @@ def plan(kind, dice):
     return [*dealt, ("make_pdfs", "lose_documents"), ("issue", "kill_process"), ("send_mail", "kill_process")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["all", "mail", *FAULTS] if IS_LONG else ["all"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_run_finishes_by_itself(transactional_db, installed, seed, kind):

@@ -11,7 +11,7 @@ import django_filters
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -36,9 +36,13 @@ def _routes() -> list[tuple[str, str]]:
 
 
 class RoundFilter(SearchFilter):
-    search_fields = ("search",)
+    search_fields = ("search", "contracts__customer__search")
 
     route = django_filters.ChoiceFilter(label=_("Route"), choices=_routes)
+
+    def find(self, rows: "QuerySet[DeliveryPoint]", name: str, value: str) -> "QuerySet[DeliveryPoint]":
+        # A point with several contracts would be listed once for each.
+        return rows.filter(pk__in=super().find(DeliveryPoint.objects.all(), name, value))
 
 
 def _customers(points: list[DeliveryPoint], day: date) -> dict[int, str]:

@@ -106,7 +106,7 @@ def test_a_letter_is_numbered_mailed_and_kept_out_of_the_invoices(clerk, mailout
     drain()
     assert letter.number == "P/2026/000001" and mailoutbox[0].subject.startswith("Pismo P/2026/000001")
     assert "<i>Treść</i>" in printed(letter) and "&lt;i&gt;Treść" in clerk.get(letter.get_absolute_url()).text
-    assert "reklamacja" in clerk.get("/letters/").text and letter.number not in clerk.get("/invoices/").text
+    assert "Reklamacja" in clerk.get("/letters/").text and letter.number not in clerk.get("/invoices/").text
     assert not exports.issued().exists() and Document.objects.count() == 1
 
 

@@ -93,6 +93,7 @@ def test_only_the_holder_of_the_key_creates_the_first_user_and_only_once(db, cli
     assert User.objects.get().is_superuser
 
 
+@pytest.mark.slow
 def test_the_flag_sets_all_aside_resumes_a_cut_move_and_no_later_start_adds_made_up_data(tmp_path):
     def manage(*words):
         inherited = {name: value for name, value in os.environ.items() if not name.endswith("_URL")}

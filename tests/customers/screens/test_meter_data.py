@@ -24,6 +24,12 @@ def key(meter):
     return rounds.of_meter(meter, MAY_31)[0].key
 
 
+def test_a_round_is_searched_by_the_customer_that_it_shows(clerk, meter):
+    other = read(contract(2, overrun=False), {"2026-04-30": 5}).meter
+    page = clerk.get(f"{ROUND}&q=odbiorca+K2").text
+    assert other.point.ppe in page and meter.point.ppe not in page
+
+
 def test_a_mended_reading_leaves_the_old_value_in_the_history(clerk, meter):
     old = meter.readings.first()
     clerk.post(f"/readings/{old.pk}/edit/", {"register": "active_import", "day": "2026-04-30", "value": "1 610,5"})

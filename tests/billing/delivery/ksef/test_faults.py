@@ -245,6 +245,7 @@ def test_a_correction_follows_its_original_and_quotes_its_number(ksef):
     assert f"<NrKSeFFaKorygowanej>{original.ksef_number}<".encode() in correction.xml
 
 
+@pytest.mark.slow
 def test_a_run_of_a_thousand_survives_every_kind_of_fault(ksef):
     issued = issue(1000)
     ksef.processing, ksef.page_size = 200, 400
