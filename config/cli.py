@@ -11,8 +11,6 @@ def main() -> None:
     # What commands print is UTF-8 whatever the locale, because exports are redirected into files.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
-    # Nothing here multiplies matrices, and NumPy would start a busy thread for each core.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # What is loaded at the start stays for good, so looking through it for garbage only takes time.
     gc.disable()
     from django.core.management import BaseCommand, ManagementUtility

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path, PurePosixPath
 from uuid import uuid4
@@ -43,6 +44,19 @@ def copies(files: list[File]) -> list[SourceFile]:
     return kept
 
 
+@contextmanager
+def _copying(files: list[File]) -> Iterator[Future[list[SourceFile]]]:
+    """Makes the copies while the block runs, and removes them unless it attached them."""
+    with ThreadPoolExecutor(1) as pool:
+        copied = pool.submit(copies, files)
+        try:
+            yield copied
+        finally:
+            for source in [] if copied.exception() else copied.result():
+                if source.upload_id is None:
+                    source.file.delete(save=False)
+
+
 def attach(upload: Upload, kept: list[SourceFile]) -> None:
     for source in kept:
         source.upload = upload
@@ -64,7 +78,12 @@ def store(upload: Upload, plan: Plan) -> Preview:
 def import_now(kind: str, path: Path, options: Options, *, replace: bool, user: str = "") -> Preview:
     """Reads a file or a ZIP once and stores it. An import that changes something is kept, and can be undone."""
     sent = [File(path.name, path)]
-    with unpacked(sent) as files, closing(kinds.importer(kind).read(files, options)) as plan, transaction.atomic():
+    with (
+        unpacked(sent) as files,
+        closing(kinds.importer(kind).read(files, options)) as plan,
+        _copying(files) as copied,
+        transaction.atomic(),
+    ):
         upload = Upload.objects.create(
             kind=kind,
             name=title(sent),
@@ -76,7 +95,7 @@ def import_now(kind: str, path: Path, options: Options, *, replace: bool, user: 
         )
         preview = store(upload, plan)
         if preview.new or preview.conflicting or preview.touched or upload.journal.exists():
-            attach(upload, copies(files))
+            attach(upload, copied.result())
         else:
             upload.delete()
     return preview
