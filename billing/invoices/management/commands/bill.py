@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from billing.invoices import drafting, issuing
 from billing.invoices.models import Check, Draft, Run
+from billing.invoices.review import joint
 from common import commands
 from common.text import Refusal, Text, text
 
@@ -31,7 +32,8 @@ class Command(commands.Command):
             self.tell(text("Invoices issued: {count}.", count=run.documents.count() - before))
         ready = run.drafts.filter(state=Draft.State.READY)
         if ready.exists() or not issue:
-            gross = ready.aggregate(total=Sum("gross"))["total"] or 0
+            _fewer, gained = joint.effect(ready)
+            gross = (ready.aggregate(total=Sum("gross"))["total"] or 0) + gained
             self.tell(text("Drafts not issued: {count}, for {gross} zł gross.", count=ready.count(), gross=gross))
         if parked := self._findings(run, Draft.State.PARKED):
             raise Refusal(text("Contracts parked: {count}.", count=len(parked)), *parked)
