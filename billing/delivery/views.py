@@ -52,7 +52,8 @@ class MailList(ListPage):
     template_name = "delivery/mail_list.html"
     table_class = MailTable
     filterset_class = MailFilter
-    queryset = Mail.objects.select_related("document__payer").order_by("-pk")
+    # In the documents' order, a search by customer can read both tables side by side.
+    queryset = Mail.objects.select_related("document__payer").order_by("-document_id", "-pk")
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(
