@@ -9,8 +9,9 @@ import sys
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     # What commands print is UTF-8 whatever the locale, because exports are redirected into files.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
     # What is loaded at the start stays for good, so looking through it for garbage only takes time.
     gc.disable()
     from django.core.management import BaseCommand, ManagementUtility

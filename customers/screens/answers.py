@@ -1,40 +1,25 @@
 """Forms of one question, to which a parked draft leads."""
 
 from copy import copy
-from functools import cached_property
 from typing import Any
 
 from django import forms
-from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.display import say
 from common.forms import Styled
 from common.text import text
-from common.views import FormPage
 from customers import editing
 from customers.models import Contract
-
-
-class _Answer(FormPage):
-    @cached_property
-    def contract(self) -> Contract:
-        return get_object_or_404(Contract, pk=self.kwargs["pk"])
-
-    @property
-    def subject(self) -> str:
-        return f"{self.contract} · {self.contract.customer}"
-
-    def back(self) -> str:
-        return self.contract.get_absolute_url()
+from customers.screens.contract_page import ContractPage
 
 
 class _Confirmation(Styled, forms.Form):
     pass
 
 
-class PowerCheckOff(_Answer):
+class PowerCheckOff(ContractPage):
     title = button = _("Switch off the power check")
     form_class = _Confirmation
 
@@ -61,7 +46,7 @@ class HandoverForm(Styled, forms.Form):
         return self.cleaned_data["billed_until"]
 
 
-class Handover(_Answer):
+class Handover(ContractPage):
     title, form_class = _("Billed elsewhere"), HandoverForm
     intro = _("Days up to this one are never billed here. The first invoice starts from the reading of this day.")
 

@@ -1,7 +1,6 @@
 """The month's forecasts, and a contract's pages for forecasts and purchases."""
 
 from datetime import date
-from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
@@ -22,8 +21,9 @@ from common.display import say
 from common.findings import Finding, Parked
 from common.periods import Period
 from common.text import Refusal, Text, text
-from common.views import FormPage, attempt, tell_errors, tell_refusal
+from common.views import attempt, tell_errors, tell_refusal
 from customers.models import Contract
+from customers.screens.contract_page import ContractPage
 from tariffs.spec import ALL_DAY
 
 # One press of the button issues a page of this many.
@@ -82,18 +82,7 @@ def issue(request: HttpRequest) -> HttpResponse:
     return redirect(f"{reverse('ahead:overview')}?month={month:%Y-%m}")
 
 
-class _ContractPage(FormPage):
-    @cached_property
-    def contract(self) -> Contract:
-        return get_object_or_404(Contract, pk=self.kwargs["pk"])
-
-    @property
-    def subject(self) -> str:
-        return f"{self.contract} · {self.contract.customer}"
-
-    def back(self) -> str:
-        return self.contract.get_absolute_url()
-
+class _ZonedPage(ContractPage):
     def zones(self, day: date) -> list[str]:
         """Where no tariff covers the day, rating will say so."""
         days = Period.through(day, day)
@@ -104,7 +93,7 @@ class _ContractPage(FormPage):
             return [ALL_DAY]
 
 
-class PlanPage(_ContractPage):
+class PlanPage(_ZonedPage):
     title, form_class = _("Forecast invoices"), forms.PlanForm
     intro = _(
         "Each month of a billing period but the last gets a forecast, which the period's invoice deducts. "
@@ -134,7 +123,7 @@ def stop(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect(contract)
 
 
-class PurchasePage(_ContractPage):
+class PurchasePage(_ZonedPage):
     """Any request works the purchase out; only the confirming button stores. htmx gets the result alone."""
 
     title, template_name, form_class = _("Prepaid purchase"), "ahead/purchase.html", forms.PurchaseForm
@@ -169,7 +158,7 @@ class PurchasePage(_ContractPage):
         return selling.sell(self.contract, day, form.wanted(), token=token, paid=paid, seen=seen, user=self.user)
 
 
-class ClosingPage(_ContractPage):
+class ClosingPage(_ZonedPage):
     title, template_name, form_class = _("Last fixed charges"), "ahead/closing.html", forms.IssueForm
     intro = _("The prepaid meter is gone or the contract is over, so no purchase will collect these.")
     button, done = _("Issue the invoice"), _("The invoice is issued.")
