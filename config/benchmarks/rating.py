@@ -107,7 +107,7 @@ def seeded_load() -> dict[str, Slots]:
     daytime = (np.arange(96) >= 7 * 4) & (np.arange(96) < 22 * 4)
     kw = (300 * (1 + random.uniform(0, 0.22, (YEAR.days, 1)) * daytime)).ravel()
     kw *= random.uniform(0.85, 1.15, len(kw))
-    shares = {
+    shares: dict[str, Any] = {
         "active_import": 1,
         "reactive_inductive": random.uniform(0.35, 0.65, len(kw)),
         "reactive_capacitive": random.uniform(0, 0.01, len(kw)),
