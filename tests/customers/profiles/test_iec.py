@@ -131,6 +131,8 @@ def test_a_demand_period_under_0_8_does_not_make_a_meter_a_pozyton(write, points
         (["0.9.2(260603)", "1.8.0(5*kWh)"], "does not name its meter"),
         (["0.0.0(1)", "0.9.2(260603)", "1.8.0(5*kW)"], "does not fit"),
         (["0.0.0(1)", "0.9.2(260603)", "1.8.0(5"], "cut short"),
+        (["0.0.0(1)", "0.9.2(260603)", f"1.8.{'9' * 5000}(5*kWh)"], "not a number"),
+        (["0.0.0(1)", "0.9.2(260603)", f"1.8.0*{'9' * 5000}(5*kWh)"], "not a number"),
     ],
 )
 def test_an_incomplete_dump_is_refused(write, points, lines, cause):

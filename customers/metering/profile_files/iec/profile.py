@@ -92,7 +92,7 @@ def _block(line: Line, identity: Identity, source: Source) -> _Block:
         raise Refusal(text("A P.01 header has a time, a status, minutes, a count, and then codes with their units."))
     if fields[2].lstrip("0") not in ("15", "60"):
         raise Refusal(text("An interval has 15 or 60 minutes, not {minutes}.", minutes=fields[2][:20]))
-    minutes, end = int(fields[2]), _end(fields[0])
+    minutes, end = int(fields[2].lstrip("0")), _end(fields[0])
     if end.minute % minutes or end.second:
         raise Refusal(
             text("{time} is not the end of an interval of {minutes} minutes.", time=str(end), minutes=minutes)

@@ -33,6 +33,8 @@ class Code(NamedTuple):
         found = _CODE.fullmatch(written)
         if found is None:
             return cls(written, own=False)
+        if len(found[4] or "") > 20:
+            raise Refusal(text("“{value}” is not a number.", value=found[4][:60]))
         period = int(found[4]) if found[4] and found[4] != "255" else None
         return cls(found[3], period, found[1] is None or (found[1] in ("0", "1") and found[2] in ("0", "1")))
 

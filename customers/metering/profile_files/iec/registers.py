@@ -96,6 +96,8 @@ def _values(lines: list[Line], identity: Identity) -> dict[tuple[date, str], dic
         try:
             if line.values is None or by_code[code].values != line.values:
                 raise Refusal(text("The line is cut short, or another line has the same code."))
+            if not re.fullmatch(r"[0-9]{1,3}", tariff):
+                raise Refusal(text("“{value}” is not a number.", value=tariff[:60]))
             closed, _, written = line.values[0].rpartition(";")
             value = _value(written, registers[quantity])
             if day := _day(code, closed, value, by_code, identity.pozyton):
