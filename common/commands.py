@@ -11,6 +11,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.db import DatabaseError, connection
 from django.utils import translation
 
+from common import doubts
 from common.access.history import recording
 from common.display import say
 from common.periods import parse_month
@@ -29,7 +30,8 @@ class Command(BaseCommand):
         shell = os.environ.get("LC_ALL") or os.environ.get("LC_MESSAGES") or os.environ.get("LANG", "")
         with translation.override("pl" if shell.startswith("pl") else "en"):
             try:
-                with recording.command(self.__module__.rpartition(".")[2], _subject(options)):
+                name = self.__module__.rpartition(".")[2]
+                with recording.command(name, _subject(options)), doubts.warning(self._doubt):
                     return super().execute(*args, **options)
             except Refusal as refusal:
                 raise CommandError("\n".join(map(say, refusal.reasons))) from refusal
@@ -45,6 +47,9 @@ class Command(BaseCommand):
 
     def warn(self, message: Text) -> None:
         self.stderr.write(say(message), style_func=str)
+
+    def _doubt(self, doubt: Text) -> None:
+        self.warn(text("Warning: {finding}", finding=doubt))
 
 
 def _subject(options: dict[str, Any]) -> str:

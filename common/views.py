@@ -1,7 +1,7 @@
 """The base list and form pages."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from copy import copy
 from datetime import date
 from functools import cached_property
@@ -24,7 +24,7 @@ from django.views.generic import FormView
 from django_filters.views import FilterView
 from django_tables2 import SingleTableMixin
 
-from common import exporting, locking
+from common import doubts, exporting, locking
 from common.display import say
 from common.paging import Pages
 from common.tables import cells
@@ -50,7 +50,7 @@ class ListPage(SingleTableMixin, FilterView):
 
 
 class FormPage(FormView):
-    """A form whose use case is `save`. A refusal comes back on the form, and nothing is stored."""
+    """A form whose use case is `save`. A refusal or a question comes back on the form, and nothing is stored."""
 
     template_name = "common/form.html"
     title: Any = ""
@@ -99,8 +99,10 @@ class FormPage(FormView):
 
     def form_valid(self, form: Any) -> HttpResponse:
         try:
-            with transaction.atomic():
+            with asking(self.request):
                 target = self.save(form)
+        except doubts.Unconfirmed as unconfirmed:
+            return self.render_to_response(self.get_context_data(form=form, unconfirmed=unconfirmed))
         except Refusal as refusal:
             form.refuse(refusal)
             return self.form_invalid(form)
@@ -147,10 +149,15 @@ class EditPage(FormPage):
         return self.record.get_absolute_url() if self.record else reverse(self.list_name)
 
 
+def asking(request: HttpRequest) -> AbstractContextManager[None]:
+    """The transaction of a change made on a screen. Questions that nobody catches get a page of their own."""
+    return doubts.asking(request.POST.get(doubts.ANSWER, ""))
+
+
 def attempt(request: HttpRequest, work: Callable[[], object], done: Any) -> bool:
     """Does the work behind a button, and tells the user how it went."""
     try:
-        with transaction.atomic():
+        with asking(request):
             work()
     except Refusal as refusal:
         tell_refusal(request, refusal)
@@ -170,10 +177,14 @@ def uploaded(file: UploadedFile) -> Iterator[Path]:
         yield path
 
 
+def referrer(request: HttpRequest, otherwise: str) -> str:
+    """The page whose button was pressed, also when a question came between."""
+    origin = request.POST.get("came_from") or request.headers.get("Referer", "")
+    return origin if url_has_allowed_host_and_scheme(origin, request.get_host()) else otherwise
+
+
 def go_back(request: HttpRequest, otherwise: str) -> HttpResponse:
-    """To the page whose button was pressed."""
-    origin = request.headers.get("Referer", "")
-    return redirect(origin if url_has_allowed_host_and_scheme(origin, request.get_host()) else otherwise)
+    return redirect(referrer(request, otherwise))
 
 
 def tell_errors(request: HttpRequest, form: BaseForm) -> None:

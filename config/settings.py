@@ -96,6 +96,7 @@ MIDDLEWARE = [
     "common.access.middleware.Roles",
     "axes.middleware.AxesMiddleware",
     "common.access.history.middleware.History",
+    "common.confirming.Confirming",
     "config.firstrun.middleware.lead_to_first_user",
 ]
 ROOT_URLCONF = "config.urls"

@@ -1,7 +1,9 @@
 """Short ways to put contracts, readings and invoices in the database."""
 
+import re
 from datetime import date, timedelta
 from decimal import Decimal
+from html import unescape
 from io import StringIO
 from pathlib import Path
 from urllib.parse import quote
@@ -25,6 +27,27 @@ def command(*words):
     out = StringIO()
     call_command(*map(str, words), stdout=out, stderr=StringIO())
     return out.getvalue()
+
+
+def warned(*words):
+    """Runs a management command, and returns its warnings."""
+    errors = StringIO()
+    call_command(*map(str, words), stdout=StringIO(), stderr=errors)
+    return errors.getvalue()
+
+
+def questions(response):
+    """What a page asks before it saves, as one text. Empty if it asks nothing."""
+    found = re.search(r"Check this first:</p>(.*?)</ul>", response.content.decode(), re.S)
+    return " ".join(unescape(re.sub("<.*?>", " ", found[1])).split()) if found else ""
+
+
+def confirmed(client, url, data=None, **options):
+    """Posts a form that must ask first, and posts it again with the box ticked."""
+    page = client.post(url, data or {}).content.decode()
+    mark = re.search(r'name="sure" value="(\w+)"', page)
+    assert mark, "The page asked nothing."
+    return client.post(url, {**(data or {}), "sure": mark[1]}, **options)
 
 
 def database_url(**changed):

@@ -11,11 +11,12 @@ from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
-from billing.invoices import documents, history, loading, rater, sheets
+from billing.invoices import documents, effect, history, loading, rater, sheets
 from billing.invoices.models import Document, Part, Revision
 from billing.invoices.signals import one_offs_rerated
 from billing.rating import engine, vat
 from billing.rating.inputs import Law, Supply
+from common import doubts
 from common.findings import Finding
 from common.periods import Period
 from common.text import Refusal, Text, text
@@ -131,7 +132,12 @@ def notice_invoices(ids: Sequence[int]) -> None:
         rows = Revision.objects.filter(invoice__in=batch).exclude(state=State.APPROVED)
         rows.update(state=State.WAITING, noticed_at=now, claimed_at=None)
     if ids:
+        doubts.ask_at_the_end(_effect_on, ids)
         QUEUE.wake()
+
+
+def _effect_on(invoices: set[int]) -> Iterable[Text]:
+    return effect.described(rerate(effect.sample(invoices)), len(invoices))
 
 
 def record(revision: Revision, result: Rerated, *remarks: Text) -> None:
