@@ -17,6 +17,12 @@ class Operator(models.Model):
     city = models.CharField(_("city"), max_length=100)
     email = models.EmailField(_("email"), help_text=_("Invoices are sent from this address."))
     phone = models.CharField(_("phone"), max_length=60, blank=True)
+    website = models.CharField(
+        _("website"),
+        max_length=120,
+        blank=True,
+        help_text=_("Invoices must say that advice on saving energy is found there."),
+    )
     account = models.CharField(_("bank account"), max_length=40)
     bank = models.CharField(_("bank"), max_length=100, blank=True)
     payment_days = models.PositiveSmallIntegerField(_("days to pay"), default=14, validators=[MaxValueValidator(365)])

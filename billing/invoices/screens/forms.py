@@ -54,7 +54,7 @@ def _next_number(label: Any) -> forms.IntegerField:
 
 class OperatorForm(Styled, PartyFields, forms.ModelForm):
     sections = (
-        ("", ("name", "nip", "email", "phone", "street", "postal_code", "city", "footer")),
+        ("", ("name", "nip", "email", "phone", "street", "postal_code", "city", "website", "footer")),
         (_("Payments"), ("account", "bank", "payment_days")),
         (
             _("Numbering"),
@@ -82,7 +82,7 @@ class OperatorForm(Styled, PartyFields, forms.ModelForm):
     class Meta:
         model = Operator
         fields = (
-            "name", "nip", "email", "phone", "street", "postal_code", "city", "footer", "account", "bank",
+            "name", "nip", "email", "phone", "street", "postal_code", "city", "website", "footer", "account", "bank",
             "payment_days", "number_pattern", "correction_pattern", "note_pattern", "letter_pattern",
         )  # fmt: skip
 
