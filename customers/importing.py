@@ -12,6 +12,7 @@ from common.text import Refusal, Text, text
 # A preview names this many conflicts, and counts the rest.
 CONFLICTS_SHOWN = 50
 WARNINGS_SHOWN = 100
+DOUBTS_SHOWN = 50
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,9 @@ class Preview:
     conflicts: list[Text] = field(default_factory=list)
     warnings: list[Text] = field(default_factory=list)
     unlisted_warnings: int = 0
+    # Values that are hard to believe. A screen stores them only after a tick.
+    doubtful: int = 0
+    doubts: list[Text] = field(default_factory=list)
 
     def touch(self, point: int, day: date) -> None:
         self.touched[point] = min(day, self.touched.get(point, day))
@@ -73,6 +77,12 @@ class Preview:
             self.warnings.append(what)
         else:
             self.unlisted_warnings += 1
+
+    def doubt(self, what: Callable[[], Text]) -> None:
+        """Counts a doubt. It is put into words only if it is listed, since a file may be wrong in every row."""
+        self.doubtful += 1
+        if len(self.doubts) < DOUBTS_SHOWN:
+            self.doubts.append(what())
 
     def refusal_of_conflicts(self) -> Refusal:
         advice = text(

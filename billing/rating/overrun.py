@@ -249,7 +249,7 @@ def _maximum_evidence(reading: Reading, peak: Decimal, limit: Decimal) -> dict[s
         "zone": reading.zone,
         "closing_on": reading.day.isoformat(),
         "closing": f"{reading.value:f}",
-        "multiplier": f"{reading.meter.multiplier:f}",
+        "multiplier": f"{reading.multiplier:f}",
         "use": f"{trimmed(reading.peak):f}",
         "unit": "kW",
         "method": "estimated" if reading.is_estimate else reading.method,

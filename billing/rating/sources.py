@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -157,6 +158,7 @@ class Sources:
                 self._journal.note(text("Use between two readings is split in proportion to the days."))
             self._mark_estimate(span)
             self._mark_handover(span)
+            self._mark_change_of_contract(span)
             if span.days.stop - self._period.stop > DISTANT:
                 reason = text(
                     "The next reading of meter {meter} is dated {day}, so its use is spread far beyond the period.",
@@ -178,6 +180,38 @@ class Sources:
                 since=span.opening.day,
             )
             self._journal.warn("handover_reading_missing", reason)
+
+    def _mark_change_of_contract(self, span: Span) -> None:
+        """A split by days gives a contract a share of what was used before it began or after it ended."""
+        supply, meter = self._supply, span.opening.meter.serial
+        if not span.use:
+            return
+        if span.days.start < supply.days.start and self._follows_another():
+            reason = text(
+                "Meter {meter} has no reading of {day}, the eve of this contract. Use since {since} is split by days, "
+                "so this customer may be billed for an earlier occupant's energy.",
+                meter=meter,
+                day=supply.days.start - DAY,
+                since=span.opening.day,
+            )
+            self._journal.warn("handover_reading_missing", reason)
+        if span.days.stop > supply.days.stop:
+            reason = text(
+                "Meter {meter} has no reading of {day}, the last day of this contract. Use up to {until} is split by "
+                "days, so this customer may be billed for a later occupant's energy.",
+                meter=meter,
+                day=supply.days.last,
+                until=span.closing.day,
+            )
+            self._journal.warn("handover_reading_missing", reason)
+
+    def _follows_another(self) -> bool:
+        """Whether the point had an earlier contract, and this one's first days are billed here."""
+        supply = self._supply
+        if supply.billed_until and supply.billed_until in supply.days:
+            return False
+        earlier = any(start < supply.days.start for start in supply.registers.contract_starts)
+        return earlier or supply.customer_since is not None
 
     def _mark_estimate(self, span: Span) -> None:
         closing = span.closing
@@ -280,8 +314,12 @@ class Sources:
     def shown(self) -> list[dict[str, Any]]:
         """The readings and profiles that were used, as the invoice lists them."""
         rows: list[dict[str, Any]] = []
-        for (register, meter, zone), by_days in self._spans.items():
-            spans = [by_days[days] for days in sorted(by_days)]
+        runs = (
+            (key, list(run))
+            for key, by_days in self._spans.items()
+            for _, run in groupby((by_days[days] for days in sorted(by_days)), lambda span: span.closing.multiplier)
+        )
+        for (register, meter, zone), spans in runs:
             opening, closing = spans[0].opening, spans[-1].closing
             rows.append(
                 {
@@ -292,7 +330,7 @@ class Sources:
                     "opening": f"{opening.value:f}",
                     "closing_on": closing.day.isoformat(),
                     "closing": f"{closing.value:f}",
-                    "multiplier": f"{opening.meter.multiplier:f}",
+                    "multiplier": f"{closing.multiplier:f}",
                     "use": f"{trimmed(sum(span.use or 0 for span in spans), 3):f}",
                     "unit": unit_of(register),
                     "method": "estimated" if any(span.closing.is_estimate for span in spans) else closing.method,

@@ -1,3 +1,8 @@
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
@@ -5,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.display import choices
 from common.fields import ExactField
+from common.periods import DAY
 from common.versions import CURRENT, Versioned
 from customers.metering import registers, series
 from customers.metering.channels import CHANNELS, METHODS, REGISTERS
@@ -40,6 +46,8 @@ class Meter(models.Model):
         _("removed on"), null=True, blank=True, help_text=_("Needed only if no other meter took its place.")
     )
     reserve = models.BooleanField(_("reserve meter"), default=False, help_text=_("Its readings are not billed."))
+    # What `multiplier` was before it was last mended.
+    mended_from = ExactField(max_digits=11, decimal_places=4, null=True, editable=False)
 
     class Meta:
         verbose_name, verbose_name_plural = _("meter"), _("meters")
@@ -52,8 +60,55 @@ class Meter(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("metering:meter", args=[self.pk])
 
+    @cached_property
+    def changes(self) -> tuple[tuple[date, Decimal], ...]:
+        """The multipliers after the first. `with_changes` reads those of many meters at once."""
+        return tuple(self.multiplier_changes.current().values_list("start", "multiplier")) if self.pk else ()
+
+    @cached_property
+    def latest_multiplier(self) -> Decimal:
+        return self.multiplier_on(date.max)
+
+    def multiplier_on(self, day: date) -> Decimal:
+        return self.plain().multiplier_on(day) if self.changes else self.multiplier
+
     def plain(self) -> registers.Meter:
-        return registers.Meter(self.serial, self.multiplier, self.digits, self.removed_on, self.reserve)
+        return registers.Meter(self.serial, self.multiplier, self.digits, self.removed_on, self.reserve, self.changes)
+
+
+class MultiplierChange(Versioned):
+    """A meter's multiplier from `start` on. The meter itself holds its first one."""
+
+    meter = models.ForeignKey(Meter, models.CASCADE, verbose_name=_("meter"), related_name="multiplier_changes")
+    start = models.DateField(_("in force from"))
+    multiplier = ExactField(_("multiplier"), max_digits=11, decimal_places=4, validators=within("0.0001", "1000000"))
+
+    class Meta:
+        verbose_name, verbose_name_plural = _("change of multiplier"), _("changes of multiplier")
+        ordering = ["start", "pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["meter", "start"], condition=CURRENT, name="one_multiplier_a_day")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.meter} {self.start}"
+
+    @property
+    def eve(self) -> date:
+        """The day of the exchange."""
+        return self.start - DAY
+
+
+def with_changes(meters: "models.QuerySet[Meter]") -> list[Meter]:
+    """The meters with their later multipliers, in two queries."""
+    changes = defaultdict(list)
+    rows = MultiplierChange.objects.current().filter(meter__in=meters.values("pk"))
+    for pk, start, multiplier in rows.values_list("meter", "start", "multiplier"):
+        changes[pk].append((start, multiplier))
+    found = list(meters)
+    for meter in found:
+        meter.changes = tuple(changes.get(meter.pk, ()))
+    return found
 
 
 class Reading(Imported):

@@ -26,6 +26,18 @@ class Meter:
     digits: int | None = None
     removed_on: date | None = None
     reserve: bool = False
+    # `multiplier` is the first. These are the later ones, each with its first day, oldest first.
+    changes: tuple[tuple[date, Decimal], ...] = ()
+
+    def multiplier_on(self, day: date) -> Decimal:
+        for start, multiplier in reversed(self.changes):
+            if start <= day:
+                return multiplier
+        return self.multiplier
+
+    def change_within(self, days: Period) -> date | None:
+        """The first day of a multiplier that holds for only some of these days."""
+        return next((start for start, _ in self.changes if days.start < start < days.stop), None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,14 +59,22 @@ class Reading:
         return self.method == "estimated" or self.estimated_use is not None
 
     @property
+    def multiplier(self) -> Decimal:
+        """That of the use or the maximum which this reading closes."""
+        return self.meter.multiplier_on(self.day)
+
+    @property
     def peak(self) -> Decimal:
         """A maximum in kW."""
-        return self.value * self.meter.multiplier if self.estimated_use is None else self.estimated_use
+        return self.value * self.multiplier if self.estimated_use is None else self.estimated_use
 
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """The days between two readings of one register. `use` is None after a drop that is no rollover."""
+    """The days between two readings of one register.
+
+    `use` is None after a drop that is no rollover, and where the multiplier changed on the way.
+    """
 
     days: Period
     opening: Reading
@@ -63,9 +83,23 @@ class Span:
 
     def within(self, period: Period) -> Fraction:
         if self.use is None:
-            raise Parked("reading_drop", self.drop())
+            raise self._unknown()
         shared = (self.days & period).days
         return Fraction(self.use) if shared == self.days.days else Fraction(self.use) * shared / self.days.days
+
+    def _unknown(self) -> Parked:
+        meter = self.opening.meter
+        change = meter.change_within(self.days)
+        if change is None or advance(meter, self.opening.value, self.closing.value) is None:
+            return Parked("reading_drop", self.drop())
+        reason = text(
+            "Meter {meter}, {register}: the multiplier changes on {day}, so a reading of {opening} is needed.",
+            meter=meter.serial,
+            register=register_name(self.opening.register, self.opening.zone),
+            day=change,
+            opening=change - DAY,
+        )
+        return Parked("reading_missing", reason)
 
     def drop(self) -> Text:
         return text(
@@ -127,6 +161,7 @@ class Registers:
             self.readings = [each for each in self.readings if each not in self.overtaken]
         for fault in [each for each in self.readings if each.estimated_use is not None and each.estimated_since]:
             self.readings = [each for each in self.readings if not _inside(each, fault)]
+        self.contract_starts = contract_starts
         first = self.readings[0].day if self.readings else None
         # A point's very first reading, taken on a contract's first day, is the state at the start of that day.
         self._opening_day = first if first in contract_starts else None
@@ -159,10 +194,13 @@ class Registers:
 
     def _span(self, opening: Reading, closing: Reading) -> Span:
         moved = advance(opening.meter, opening.value, closing.value)
-        use = None if moved is None else moved * opening.meter.multiplier
+        days = Period(self.moment(opening), self.moment(closing))
+        use = None if moved is None else moved * closing.multiplier
+        if use and opening.meter.changes and opening.meter.change_within(days):
+            use = None
         if closing.estimated_use is not None:
             use = closing.estimated_use
-        return Span(Period(self.moment(opening), self.moment(closing)), opening, closing, use)
+        return Span(days, opening, closing, use)
 
     def has(self, register: str, period: Period) -> bool:
         """Whether some meter should have counted this register in the period."""

@@ -5,27 +5,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
-from itertools import pairwise
-from statistics import median_low
 
 from django.utils import timezone
 
 from common.numbers import trimmed, whole
 from common.periods import add_months
-from common.text import Text, text
+from common.text import Text, joined
 from customers import qualification
 from customers.metering import needs, registers
 from customers.metering.channels import REGISTERS, unit_of
-from customers.metering.models import Meter, Reading
+from customers.metering.models import Meter, Reading, with_changes
+from customers.metering.plausibility import points as limiting
+from customers.metering.plausibility import readings as judging
 from customers.models import DeliveryPoint, Terms
 from tariffs import spec, store
 from tariffs.national import National
 
-# Use this many times above or below the usual is doubtful, once either is large enough to matter.
-TIMES = 3
-FROM_UNITS = 100
-_SPANS_COMPARED = 6
+TIMES, FROM_UNITS = judging.TIMES, judging.FROM_UNITS
 
 
 @dataclass
@@ -41,6 +37,8 @@ class Dial:
     stored: Reading | None = None
     # The first real reading after the day.
     following: Reading | None = None
+    # Read on first use, unless it is given.
+    limits: limiting.Point | None = field(default=None, compare=False)
 
     @property
     def key(self) -> str:
@@ -53,6 +51,10 @@ class Dial:
     @property
     def unit(self) -> str:
         return unit_of(self.register)
+
+    @property
+    def multiplier(self) -> Decimal:
+        return self.meter.multiplier_on(self.day)
 
     @property
     def previous(self) -> Reading | None:
@@ -71,43 +73,26 @@ class Dial:
 
     def use(self, value: Decimal) -> Decimal | None:
         if self.register == "max_demand":
-            return trimmed(value * self.meter.multiplier)
-        moved = registers.advance(self.meter.plain(), self.previous.value, value) if self.previous else None
-        return None if moved is None else trimmed(moved * self.meter.multiplier)
+            return trimmed(value * self.multiplier)
+        use = self._series(value).use(self.previous.day, self.day) if self.previous else None
+        return None if use is None else trimmed(use)
 
     def usual_use(self) -> int | None:
         """The median daily use of the last readings, times the days since the previous one."""
-        daily = [
-            Fraction(moved * self.meter.multiplier) / (after.day - before.day).days
-            for before, after in pairwise(self.earlier[-_SPANS_COMPARED - 1 :])
-            if (moved := registers.advance(self.meter.plain(), before.value, after.value)) is not None
-        ]
-        return whole(median_low(daily) * (self.day - self.earlier[-1].day).days) if daily else None
+        daily = self._series(Decimal()).daily_uses([each.day for each in self.earlier])
+        return whole(judging.usual(daily, (self.day - self.earlier[-1].day).days)) if daily else None
 
     def doubt(self, value: Decimal) -> Text | None:
-        use, limit = self.use(value), self.meter.point.connection_kw
-        if self.day > timezone.localdate():
-            return text("{day} is in the future. Is the date right?", day=self.day)
-        if self.register == "max_demand":
-            if limit is not None and use is not None and use > limit:
-                return text("That is {kw} kW, above the connection's {limit} kW.", kw=use, limit=limit)
-            return None
-        if self.following and registers.advance(self.meter.plain(), value, self.following.value) is None:
-            return text("Higher than the reading of {day}. Is it the same meter?", day=self.following.day)
-        if self.previous is None:
-            return None
-        if use is None:
-            return text("Lower than the previous reading.")
-        if self.register == "active_import":
-            if limit is not None and use > limit * 24 * (self.day - self.previous.day).days:
-                return text("More than the connection of {limit} kW can carry.", limit=limit)
-            if use == 0 and self.usual_use():
-                return text("No use since the previous reading.")
-        usual = self.usual_use()
-        low, high = sorted([use, Decimal(usual or 0)])
-        if usual is not None and high >= FROM_UNITS and high > TIMES * low:
-            return text("About {usual} {unit} is usual.", usual=usual, unit=self.unit)
-        return None
+        """All that speaks against the value."""
+        self.limits = self.limits or limiting.load([self.meter.point_id])[self.meter.point_id]
+        found = [each.reason for each in judging.doubts(self.limits, [self._series(value)], timezone.localdate())]
+        return joined(found, " ") if len(found) > 1 else next(iter(found), None)
+
+    def _series(self, value: Decimal) -> judging.Series:
+        readings = (*self.earlier, self.reading(value, ""), self.following)
+        states = {each.day: each for each in readings if each}
+        replaced = self.stored.value if self.stored else None
+        return judging.Series(self.meter.plain(), self.register, self.zone, states, {self.day: replaced})
 
 
 def dials(points: Sequence[DeliveryPoint], day: date, *, reach_back: bool = False) -> list[Dial]:
@@ -119,7 +104,7 @@ def dials(points: Sequence[DeliveryPoint], day: date, *, reach_back: bool = Fals
     for reading in Reading.objects.current().filter(meter__point__in=points).order_by("day"):
         history[reading.meter_id].append(reading)
     meters: dict[int, list[Meter]] = defaultdict(list)
-    for meter in Meter.objects.filter(point__in=points).select_related("point"):
+    for meter in with_changes(Meter.objects.filter(point__in=points).select_related("point")):
         meters[meter.point_id].append(meter)
     national, found = store.national(), []
     for point in points:
@@ -129,6 +114,9 @@ def dials(points: Sequence[DeliveryPoint], day: date, *, reach_back: bool = Fals
         for meter in own:
             if _in_place(meter, own, history, on):
                 found += of_meter(meter, day, history[meter.pk], national)
+    limits = limiting.load([point.pk for point in points])
+    for dial in found:
+        dial.limits = limits[dial.meter.point_id]
     return found
 
 

@@ -1,4 +1,4 @@
-"""Stored meter data as the plain objects that rating reads. Any number of points takes four queries."""
+"""Stored meter data as the plain objects that rating reads. Any number of points takes five queries."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -10,7 +10,7 @@ from django.db.models import Q
 
 from common.periods import Period, add_months
 from customers.metering import filling, registers, series
-from customers.metering.models import Meter, ProfileEstimate, ProfileMonth, Reading
+from customers.metering.models import Meter, ProfileEstimate, ProfileMonth, Reading, with_changes
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,7 @@ class PointData:
     registers: registers.Registers
     profile: series.Profile
     filled: tuple[filling.Filled, ...]
+    meters: tuple[registers.Meter, ...] = ()
 
 
 def of_points(points: Collection[int], days: Period, starts: Mapping[int, Collection[date]]) -> dict[int, PointData]:
@@ -28,7 +29,10 @@ def of_points(points: Collection[int], days: Period, starts: Mapping[int, Collec
     first = days.start.replace(day=1)
     wanted = Q(month__gte=first) | Q(channel="active_import", month__gte=add_months(first, -13))
     wanted &= Q(point__in=points, month__lt=days.stop)
-    read, months = readings(points), profile_months(wanted)
+    meters, fitted = _meters(points), defaultdict(list)
+    for point, meter in meters.values():
+        fitted[point].append(meter)
+    read, months = _readings(points, meters), profile_months(wanted)
     by_point = {point: registers.Registers(read[point], starts[point]) for point in points}
     filled = defaultdict(list)
     for row in ProfileEstimate.objects.current().filter(wanted):
@@ -42,12 +46,27 @@ def of_points(points: Collection[int], days: Period, starts: Mapping[int, Collec
             registers=by_point[row.point_id],
         )
         filled[row.point_id].append(hours)
-    return {point: PointData(by_point[point], series.Profile(months[point]), tuple(filled[point])) for point in points}
+    return {
+        point: PointData(by_point[point], series.Profile(months[point]), tuple(filled[point]), tuple(fitted[point]))
+        for point in points
+    }
 
 
-def readings(points: Collection[int]) -> dict[int, list[registers.Reading]]:
-    meters = {meter.pk: (meter.point_id, meter.plain()) for meter in Meter.objects.filter(point__in=points)}
+def readings(points: Collection[int], days: Period | None = None) -> dict[int, list[registers.Reading]]:
+    return _readings(points, _meters(points), days)
+
+
+def _meters(points: Collection[int]) -> dict[int, tuple[int, registers.Meter]]:
+    """By id, each with its point."""
+    return {meter.pk: (meter.point_id, meter.plain()) for meter in with_changes(Meter.objects.filter(point__in=points))}
+
+
+def _readings(
+    points: Collection[int], meters: Mapping[int, tuple[int, registers.Meter]], days: Period | None = None
+) -> dict[int, list[registers.Reading]]:
     rows = Reading.objects.current().filter(meter__point__in=points).order_by("register", "zone")
+    if days:
+        rows = rows.filter(day__range=(days.start, days.last))
     found = defaultdict(list)
     columns: Any = rows.values_list(
         "meter", "register", "zone", "day", "value", "method", "note", "estimated_use", "estimated_since"

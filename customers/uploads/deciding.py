@@ -3,14 +3,19 @@
 from datetime import date
 
 from django.db import transaction
+from django.db.models import Min, OuterRef, Subquery
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from common import doubts
+from common.periods import DAY
 from common.text import Refusal, text
 from common.work import batched
 from customers.importing import File
+from customers.metering.models import Meter, Reading
 from customers.models import Contract, DeliveryPoint
 from customers.signals import data_changed
-from customers.uploads import keeping, kinds
+from customers.uploads import journal, keeping, kinds
 from customers.uploads.models import Upload
 from customers.uploads.work import QUEUE
 
@@ -37,10 +42,13 @@ def read_again(pk: int, *, kind: str, ppe: str, mapping: int | None) -> None:
 
 
 @transaction.atomic
-def approve(pk: int, *, replace: bool, user: str = "") -> None:
+def approve(pk: int, *, replace: bool, user: str = "", checked: bool = False) -> None:
+    """`checked` says that the user has read the preview's doubtful values."""
     upload = _locked(pk, State.PREVIEWED)
     if upload.needs_replace and not replace:
         raise Refusal(text("Some values differ from stored ones. Tick the box to replace them, or discard the import."))
+    if (count := upload.summary.get("doubtful")) and not checked:
+        doubts.ask(text("Doubtful values in this import: {count}. The preview lists them.", count=count))
     upload.replace, upload.stored_by = replace, user
     _queue(upload, State.STORING)
 
@@ -59,7 +67,12 @@ def discard(pk: int) -> None:
 def undo(pk: int, user: str = "") -> None:
     upload = _locked(pk, State.STORED)
     touched = {int(point): date.fromisoformat(day) for point, day in upload.touched.items()}
+    for point, day in _borne_by_readings(upload).items():
+        touched[point] = min(day, touched.get(point, day))
     _refuse_if_billed(upload, touched)
+    # Without the digits that it gave a meter, any rollover in the past becomes a fall.
+    for meters in batched(journal.changed_ids(upload.pk, Meter), 5000):
+        touched |= dict.fromkeys(Meter.objects.filter(pk__in=meters).values_list("point", flat=True), date.min)
     kinds.importer(upload.kind).undo(upload.pk)
     remaining = {
         point: touched[point]
@@ -70,6 +83,20 @@ def undo(pk: int, user: str = "") -> None:
         data_changed.send(None, points=remaining)
     upload.state, upload.undone_at, upload.undone_by = State.UNDONE, timezone.now(), user
     upload.save()
+
+
+def _borne_by_readings(upload: Upload) -> dict[int, date]:
+    """By invoiced point, the first day that the import's readings bear on today.
+
+    That is earlier than when they were stored if a reading before them has gone since.
+    """
+    same = {name: OuterRef(name) for name in ("meter", "register", "zone")}
+    earlier = Reading.objects.current().filter(**same, day__lt=OuterRef("day")).order_by("-day").values("day")
+    previous = Coalesce(Subquery(earlier.exclude(method="estimated")[:1]), Subquery(earlier[:1]))
+    invoiced = Contract.objects.exclude(invoiced_until=None).values("point")
+    brought = Reading.objects.current().filter(source=upload, meter__point__in=invoiced).exclude(register="max_demand")
+    rows = brought.order_by().values_list("meter__point").annotate(since=Min(previous))
+    return {point: since + DAY for point, since in rows if since}
 
 
 def _refuse_if_billed(upload: Upload, touched: dict[int, date]) -> None:

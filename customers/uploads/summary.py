@@ -11,7 +11,8 @@ def dump(preview: Preview) -> dict[str, Any]:
         "layouts": preview.layouts,
         "totals": preview.totals,
         "conflicts": preview.conflicts,
-        "warnings": warnings(preview),
+        "doubts": _doubts(preview),
+        "warnings": _remarks(preview),
     }
     return {name: [each.dump() for each in messages] for name, messages in lists.items()} | {
         "points": preview.points,
@@ -20,11 +21,23 @@ def dump(preview: Preview) -> dict[str, Any]:
         "new": preview.new,
         "unchanged": preview.unchanged,
         "conflicting": preview.conflicting,
+        "doubtful": preview.doubtful,
         "conflicts_cut": len(preview.conflicts) >= CONFLICTS_SHOWN,
     }
 
 
 def warnings(preview: Preview) -> list[Text]:
+    """All that a command or a request is told, the doubtful values first."""
+    return [*_doubts(preview), *_remarks(preview)]
+
+
+def _doubts(preview: Preview) -> list[Text]:
+    unlisted = preview.doubtful - len(preview.doubts)
+    rest = text("Further doubtful values, not listed: {count}.", count=unlisted)
+    return [*preview.doubts, rest] if unlisted else preview.doubts
+
+
+def _remarks(preview: Preview) -> list[Text]:
     rest = text("Further warnings, not listed: {count}.", count=preview.unlisted_warnings)
     return [*preview.warnings, rest] if preview.unlisted_warnings else preview.warnings
 

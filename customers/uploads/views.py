@@ -16,7 +16,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from common.tables import sheets
 from common.text import Refusal
-from common.views import FormPage, ListPage, tell_refusal
+from common.views import FormPage, ListPage, attempt
 from customers.contract_files import template
 from customers.importing import File
 from customers.uploads import archives, blanks, deciding, kinds
@@ -93,8 +93,8 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def store(request: HttpRequest, pk: int) -> HttpResponse:
-    user, replace = request.user.get_username(), "replace" in request.POST
-    return _decide(request, pk, lambda: deciding.approve(pk, replace=replace, user=user))
+    user, replace, checked = request.user.get_username(), "replace" in request.POST, "checked" in request.POST
+    return _decide(request, pk, lambda: deciding.approve(pk, replace=replace, user=user, checked=checked))
 
 
 @require_POST
@@ -120,10 +120,7 @@ def read_again(request: HttpRequest, pk: int) -> HttpResponse:
 def _decide(request: HttpRequest, pk: int, decision: Callable[[], None]) -> HttpResponse:
     """The import's page shows the outcome, so only a refusal needs a message."""
     upload = get_object_or_404(_UPLOADS, pk=pk)
-    try:
-        decision()
-    except Refusal as refusal:
-        tell_refusal(request, refusal)
+    attempt(request, decision, "")
     return redirect(upload)
 
 

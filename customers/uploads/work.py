@@ -90,14 +90,15 @@ class _Job:
         return next(iter(found))
 
     def _store(self, plan: Plan) -> None:
-        seen = self.upload.summary["conflicting"]
+        seen = self.upload.summary
         try:
             with transaction.atomic():
                 # The lock keeps other workers off, however long storing takes.
                 if not self._own.select_for_update().exists():
                     raise _Withdrawn
-                # The clerk agreed to replace what the preview showed, and no more.
-                if keeping.store(self.upload, plan).conflicting > seen:
+                # The clerk agreed to what the preview showed, and no more.
+                stored = keeping.store(self.upload, plan)
+                if stored.conflicting > seen["conflicting"] or stored.doubtful > seen.get("doubtful", 0):
                     raise Refusal(_STALE)
         except Refusal:
             self._finish(State.PREVIEWED, _STALE, summary=summary.dump(plan.preview()))

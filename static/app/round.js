@@ -32,4 +32,19 @@ fields.forEach((field, place) => {
   });
 });
 
+// Another day or search draws the page again. What is typed goes along, so that the server can put it back.
+const typed = document.querySelector("form[data-typed]");
+const picker = document.getElementById("day").form;
+picker.addEventListener("submit", (event) => {
+  if (fields.length && fields.every((field) => !field.value.trim())) return;
+  event.preventDefault();
+  const asked = new URLSearchParams(new FormData(picker));
+  const shown = new URLSearchParams(location.search);
+  const sameList = ["route", "q"].every((name) => (asked.get(name) ?? "") === (shown.get(name) ?? ""));
+  if (sameList && shown.has("page")) asked.set("page", shown.get("page"));
+  typed.action = `?${asked}`;
+  typed.append(Object.assign(document.createElement("input"), { type: "hidden", name: "redraw", value: "1" }));
+  typed.submit();
+});
+
 (fields.find((field) => field.closest(".table-warning, .table-danger")) ?? fields[0])?.focus();

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 from datetime import date
+from functools import partial
 from itertools import islice
 from tempfile import TemporaryFile
 
@@ -18,6 +19,7 @@ from customers.importing import CONFLICTS_SHOWN, WARNINGS_SHOWN, Preview, Stamp
 from customers.metering import series
 from customers.metering.channels import CHANNELS, unit_of
 from customers.metering.models import ProfileMonth
+from customers.metering.plausibility import profiles as judging
 from customers.metering.profile_files import merging, stamps
 from customers.metering.profile_files.staging import Key
 from customers.metering.series import MISSING, Slots
@@ -133,7 +135,7 @@ class ProfilePlan:
         months = self.months()
         while batch := dict(islice(months, _BATCH)):
             stored = _stored(batch)
-            changes = []
+            changes, judged = [], []
             for key, incoming in batch.items():
                 version, old = stored.get(key, (None, None))
                 merged = merging.merge(old, incoming)
@@ -146,8 +148,16 @@ class ProfilePlan:
                 if merged.first_change is not None:
                     preview.touch(key.point, day_of(key.month, merged.first_change))
                     changes.append((key, version, merged.slots))
+                    judged.append(judging.Month(*key, merged.slots, old))
             if changes:
+                for month, reason in judging.doubts(judged):
+                    preview.doubt(partial(self._doubt, month, reason))
                 yield changes
+
+    def _doubt(self, month: judging.Month, reason: Text) -> Text:
+        return text(
+            "{ppe}, {channel}: {reason}", ppe=self._codes[month.point], channel=CHANNELS[month.channel], reason=reason
+        )
 
     def _conflict(self, key: Key, old: Slots, incoming: Slots, slot: int) -> Text:
         stored, value = merging.both_values(old, incoming, slot)

@@ -4,8 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from django.utils import timezone
 
@@ -16,6 +17,8 @@ from customers.importing import Preview
 from customers.metering import registers
 from customers.metering.channels import REGISTERS, unit_of
 from customers.metering.models import Meter, Reading
+from customers.metering.plausibility import points as limiting
+from customers.metering.plausibility import readings as judging
 from customers.metering.reading_files.meters import Meters
 from customers.metering.reading_files.spool import Row
 from customers.models import DeliveryPoint
@@ -53,7 +56,7 @@ class Comparison:
         found = DeliveryPoint.objects.filter(ppe__in=rows)
         points = dict((found.select_for_update() if lock else found).values_list("ppe", "pk"))
         writes = Writes(Meters(list(points.values()), self.sources, self.preview))
-        history = _history(list(points.values()))
+        history, limits = _history(list(points.values())), limiting.load(list(points.values()))
         for ppe, own in rows.items():
             if ppe not in points:
                 cause = text("There is no delivery point {ppe}. Import its contract first.", ppe=ppe)
@@ -61,8 +64,13 @@ class Comparison:
                 continue
             self.preview.points += 1
             self.preview.cover(min(row.day for row in own), max(row.day for row in own))
-            for meter, its in writes.meters.assign(points[ppe], own):
-                self._meter(meter, its, history, writes)
+            point = points[ppe]
+            assigned = writes.meters.assign(point, own)
+            judged = [series for meter, its in assigned for series in self._meter(meter, its, history, writes)]
+            judged += _forerunners(judged, writes.meters.stored_at(point), history)
+            for doubt in judging.doubts(limits[point], judged, self._today):
+                if doubt.kind is not judging.Kind.LOW:
+                    self.preview.doubt(partial(self._worded, doubt))
         self._new_meters += len(writes.meters.created)
         return writes
 
@@ -79,24 +87,26 @@ class Comparison:
         ]
         return use + ([text("New meters: {count}", count=self._new_meters)] if self._new_meters else [])
 
-    def _meter(self, meter: Meter, rows: list[Row], history: History, writes: Writes) -> None:
+    def _meter(self, meter: Meter, rows: list[Row], history: History, writes: Writes) -> list[judging.Series]:
+        """Returns the file's registers as they will be stored."""
         use: dict[str, dict[str, Decimal]] = defaultdict(dict)
+        plain, found = meter.plain(), []
         for (register, zone), series in self._series(rows).items():
             stored = history.get((meter.pk, register, zone), {})
             taken = {day: row for day, row in series.items() if self._takes(meter, row, stored.get(day))}
-            if taken and max(taken) > self._today:
-                note = text("{day} is in the future. Is the date right?", day=max(taken))
-                self.preview.warn(self.sources.at(taken[max(taken)].place, note))
             writes.readings += [(meter, row) for row in taken.values()]
             writes.superseded += [stored[day].pk for day in taken if day in stored]
+            fresh = {day: stored[day].value if day in stored else None for day in taken}
+            found.append(judging.Series(plain, register, zone, {**stored, **taken}, fresh))
             if register == "max_demand":
                 for day in taken:
                     self.preview.touch(meter.point_id, day)
             else:
-                use[register][zone] = self._follow(meter, stored, series, taken)
+                use[register][zone] = self._follow(meter, found[-1], series)
         for register, zones in use.items():
             # A meter may report its total beside its zones.
             self._use[register] += zones.get(registers.TOTAL) or sum(zones.values())
+        return found
 
     def _series(self, rows: list[Row]) -> dict[tuple[str, str], dict[date, Row]]:
         series: dict[tuple[str, str], dict[date, Row]] = defaultdict(dict)
@@ -152,35 +162,47 @@ class Comparison:
             self.preview.warn(self.sources.at(row.place, note))
         return True
 
-    def _follow(
-        self, meter: Meter, stored: dict[date, Stored], series: dict[date, Row], taken: dict[date, Row]
-    ) -> Decimal:
-        """Walks a register as it will be stored. Returns the use that the file's readings close."""
-        values = {day: old.value for day, old in stored.items()} | {day: row.value for day, row in taken.items()}
-        days, plain, use = sorted(values), meter.plain(), Decimal()
-        if taken:
-            first = min(taken)
+    def _follow(self, meter: Meter, series: judging.Series, rows: dict[date, Row]) -> Decimal:
+        """Notes the days that a register's rows bear on. Returns the use that they close."""
+        states, use = series.states, Decimal()
+        if series.fresh:
+            first = min(series.fresh)
             # A reading bears on every day since the last real one, because estimates between them may give way.
-            real = (day for day, old in stored.items() if day < first and old.method != ESTIMATED)
+            real = (day for day, old in states.items() if day < first and old.method != ESTIMATED)
             self.preview.touch(meter.point_id, max((day + DAY for day in real), default=first))
-        estimates = {day for day, each in (stored | taken).items() if each.method == ESTIMATED and day != days[0]}
-        for before, after in pairwise(days):
-            moved = registers.advance(plain, values[before], values[after])
-            if moved is not None:
-                use += moved * plain.multiplier if after in series else 0
-            elif before not in estimates and (row := taken.get(after) or taken.get(before)):
-                drop = text(
-                    "Meter {meter}, {register}: the reading falls from {before} on {first} to {after} on {last}. "
-                    "The contract is not billed until this is mended.",
-                    meter=meter.serial,
-                    register=registers.register_name(row.register, row.zone),
-                    before=values[before],
-                    first=before,
-                    after=values[after],
-                    last=after,
-                )
-                self.preview.warn(self.sources.at(row.place, drop))
+        for before, after in pairwise(sorted(states)):
+            if after in rows and (moved := registers.advance(series.meter, states[before].value, states[after].value)):
+                use += moved * series.meter.multiplier_on(after)
         return use
+
+    def _worded(self, doubt: judging.Doubt) -> Text:
+        series, message = doubt.series, doubt.in_full
+        if doubt.between:
+            first, last = doubt.between
+            message = text(
+                "Meter {meter}, {register}: the reading falls from {before} on {first} to {after} on {last}. "
+                "The contract is not billed until this is mended.",
+                meter=series.meter.serial,
+                register=registers.register_name(series.register, series.zone),
+                before=series.states[first].value,
+                first=first,
+                after=series.states[last].value,
+                last=last,
+            )
+        elif doubt.kind is judging.Kind.FUTURE:
+            message = doubt.reason
+        return self.sources.at(cast(Row, series.states[doubt.day]).place, message)
+
+
+def _forerunners(judged: list[judging.Series], meters: list[Meter], history: History) -> list[judging.Series]:
+    """The same registers of the point's meters that the file does not name."""
+    named = {series.meter.serial for series in judged}
+    return [
+        judging.Series(meter.plain(), register, zone, history[meter.pk, register, zone])
+        for meter in meters
+        if meter.serial not in named
+        for register, zone in {(series.register, series.zone) for series in judged}
+    ]
 
 
 def _history(points: list[int]) -> History:

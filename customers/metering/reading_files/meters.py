@@ -4,10 +4,11 @@ import re
 from collections import defaultdict
 from typing import Any
 
+from common.periods import DAY
 from common.tables.sources import Sources
 from common.text import joined, text
 from customers.importing import Preview
-from customers.metering.models import Meter
+from customers.metering.models import Meter, with_changes
 from customers.metering.reading_files.spool import Row
 
 
@@ -17,10 +18,13 @@ class Meters:
     def __init__(self, points: list[int], sources: Sources, preview: Preview) -> None:
         self._sources, self._preview = sources, preview
         self._stored: dict[int, list[Meter]] = defaultdict(list)
-        for meter in Meter.objects.filter(point__in=points):
+        for meter in with_changes(Meter.objects.filter(point__in=points)):
             self._stored[meter.point_id].append(meter)
         self.created: list[Meter] = []
         self.edited: list[tuple[Meter, dict[str, Any]]] = []
+
+    def stored_at(self, point: int) -> list[Meter]:
+        return self._stored[point]
 
     def assign(self, point: int, rows: list[Row]) -> list[tuple[Meter, list[Row]]]:
         """One point's rows by meter, without those that contradict their meter."""
@@ -59,12 +63,14 @@ class Meters:
         return [row for row in rows if self._agrees(meter, row)]
 
     def _agrees(self, meter: Meter, row: Row) -> bool:
-        if row.multiplier and row.multiplier != meter.multiplier:
+        # The reading of the day on which the multiplier changed closes the old one and opens the new.
+        known = meter.multiplier_on(row.day)
+        if row.multiplier and row.multiplier != known and row.multiplier != meter.multiplier_on(row.day + DAY):
             column = "multiplier"
             cause = text(
                 "Meter {meter} has the multiplier {known}, not {value}.",
                 meter=meter.serial,
-                known=meter.multiplier,
+                known=known,
                 value=row.multiplier,
             )
         elif row.digits and meter.digits and row.digits != meter.digits:

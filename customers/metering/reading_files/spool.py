@@ -27,6 +27,10 @@ class Row(NamedTuple):
     method: str
     note: str
 
+    @property
+    def estimated_use(self) -> None:
+        """A file gives no use in place of a faulty meter's."""
+
 
 class Spool:
     def __init__(self) -> None:

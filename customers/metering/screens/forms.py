@@ -11,9 +11,10 @@ from common.fields import NumberInput
 from common.forms import Styled
 from common.numbers import trimmed, whole
 from common.periods import Period
-from customers.metering import rounds, series
+from common.text import text
+from customers.metering import registers, rounds, series
 from customers.metering.channels import METHODS
-from customers.metering.models import Meter, ProfileMonth, Reading
+from customers.metering.models import Meter, MultiplierChange, ProfileMonth, Reading
 from customers.models import Terms
 from customers.screens.forms import point_field
 from tariffs import store
@@ -40,6 +41,9 @@ class MeterForm(Styled, forms.ModelForm):
         super().__init__(*args, **options)
         if self.instance.pk:
             self.initial["point"], self.fields["point"].disabled = self.instance.point.ppe, True
+            self.fields["multiplier"].help_text = _(
+                "The one that the meter began with. Change it here only if it was mistyped."
+            )
 
 
 class ReadingForm(Styled, forms.ModelForm):
@@ -63,11 +67,45 @@ class ReadingForm(Styled, forms.ModelForm):
         )
 
 
-class ExchangeForm(Styled, forms.ModelForm):
+class _LastReadings(Styled):
+    """A field for each register of a meter, on a day when it is exchanged or its transformers are."""
+
+    dials: list[rounds.Dial]
+
+    def _add_last(self, dial: rounds.Dial) -> None:
+        before = f"{_('Previous')}: {say(dial.previous.value)} ({say(dial.previous.day)})" if dial.previous else ""
+        known = dial.stored.value if dial.stored and dial.stored.method != "estimated" else None
+        if known is not None and _falls(dial, known):
+            known = None
+        self.fields[f"last-{dial.key}"] = reading_field(
+            say(dial.name), help_text=before, initial=known, disabled=known is not None, required=bool(dial.previous)
+        )
+
+    def _named(self, prefix: str) -> tuple[str, ...]:
+        return tuple(name for name in self.fields if name.startswith(prefix))
+
+    def _typed(self, prefix: str) -> list[Reading]:
+        found = []
+        for dial in self.dials:
+            name = f"{prefix}-{dial.key}"
+            if name in self.fields and not self.fields[name].disabled and self.cleaned_data[name] is not None:
+                found.append(dial.reading(self.cleaned_data[name], self.cleaned_data["method"]))
+                if prefix == "last" and dial.stored and dial.stored.method != "estimated":
+                    found[-1].pk = dial.stored.pk
+        return found
+
+
+def _falls(dial: rounds.Dial, value: Decimal) -> bool:
+    """Such a reading is no last state of this meter, so the right one may be typed in its place."""
+    if dial.previous is None or dial.previous.method == "estimated" or dial.register == "max_demand":
+        return False
+    return registers.advance(dial.meter.plain(), dial.previous.value, value) is None
+
+
+class ExchangeForm(_LastReadings, forms.ModelForm):
     """The new meter, with the old one's last readings and its own first."""
 
     method = method_field()
-    sure = forms.BooleanField(label=_("I have checked the marked readings, and they are right"), required=False)
 
     class Meta:
         model = Meter
@@ -77,43 +115,46 @@ class ExchangeForm(Styled, forms.ModelForm):
         super().__init__(*args, **options)
         self.dials = dials
         for dial in dials:
-            before = f"{_('Previous')}: {say(dial.previous.value)} ({say(dial.previous.day)})" if dial.previous else ""
-            known = dial.stored.value if dial.stored and dial.stored.method != "estimated" else None
-            self.fields[f"last-{dial.key}"] = reading_field(
-                say(dial.name),
-                help_text=before,
-                initial=known,
-                disabled=known is not None,
-                required=bool(dial.previous),
-            )
+            self._add_last(dial)
             if dial.register != "max_demand":
                 self.fields[f"first-{dial.key}"] = reading_field(say(dial.name), initial=Decimal(0))
-        self.fields["sure"].widget = forms.HiddenInput()
         self.sections = (
-            (_("The old meter's last readings"), (*self._named("last-"), "method", "sure")),
+            (_("The old meter's last readings"), (*self._named("last-"), "method")),
             (_("The new meter"), ("serial", "multiplier", "digits")),
             (_("The new meter's first readings"), self._named("first-")),
         )
 
-    def _named(self, prefix: str) -> tuple[str, ...]:
-        return tuple(name for name in self.fields if name.startswith(prefix))
-
     def clean(self) -> None:
-        for dial in self.dials:
-            name = f"last-{dial.key}"
-            if self.cleaned_data.get(name) is not None and (doubt := dial.doubt(self.cleaned_data[name])):
-                self.fields["sure"].widget = forms.CheckboxInput()
-                if not self.cleaned_data["sure"] and not self.fields[name].disabled:
-                    self.add_error(name, say(doubt))
+        serial, digits = self.cleaned_data.get("serial", ""), self.cleaned_data.get("digits")
+        for name in self._named("first-"):
+            if digits and (self.cleaned_data.get(name) or 0) >= 10**digits:
+                self.add_error(
+                    name, say(text("Meter {meter} shows only {digits} digits.", meter=serial, digits=digits))
+                )
 
     def readings(self, prefix: str) -> list[Reading]:
-        return [
-            dial.reading(self.cleaned_data[name], self.cleaned_data["method"])
-            for dial in self.dials
-            if (name := f"{prefix}-{dial.key}") in self.fields
-            and not self.fields[name].disabled
-            and self.cleaned_data[name] is not None
-        ]
+        return self._typed(prefix)
+
+
+class MultiplierForm(_LastReadings, forms.ModelForm):
+    """A meter's new multiplier, with what the meter showed when its transformers were exchanged."""
+
+    method = method_field()
+
+    class Meta:
+        model = MultiplierChange
+        fields = ("multiplier",)
+        labels = {"multiplier": _("New multiplier")}
+
+    def __init__(self, *args: Any, dials: list[rounds.Dial], **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.dials = dials
+        for dial in dials:
+            self._add_last(dial)
+        self.sections = (("", ("multiplier",)), (_("The readings at the exchange"), (*self._named("last-"), "method")))
+
+    def readings(self) -> list[Reading]:
+        return self._typed("last")
 
 
 class ProfileDayForm(Styled, forms.Form):

@@ -1,5 +1,6 @@
 """Meters and their readings."""
 
+from copy import copy
 from datetime import date
 from functools import cached_property
 from typing import Any
@@ -10,16 +11,19 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from common import dating
 from common.display import say
 from common.text import text
 from common.views import EditPage, FormPage, ListPage, asked_day, attempt, facts
-from customers.metering import editing, rounds
-from customers.metering.models import Meter, Reading
+from customers.metering import editing, exchanges, multipliers, rounds
+from customers.metering.models import Meter, MultiplierChange, Reading
 from customers.metering.screens import forms, tables
+from customers.metering.screens.days import DayPage
 
 
-def _named(meter: Meter) -> str:
-    named = text("Meter {meter}, multiplier {multiplier}", meter=meter.serial, multiplier=meter.multiplier)
+def _named(meter: Meter, day: date | None = None) -> str:
+    multiplier = meter.multiplier_on(day or date.max)
+    named = text("Meter {meter}, multiplier {multiplier}", meter=meter.serial, multiplier=multiplier)
     return " · ".join(filter(None, [say(named), meter.point.ppe, meter.point.address]))
 
 
@@ -28,7 +32,7 @@ class MeterList(ListPage):
     empty_text = _("No meters yet. Importing readings creates them.")
     actions = ((_("New meter"), "metering:meter_new"),)
     table_class, filterset_class = tables.MeterTable, tables.MeterFilter
-    queryset = Meter.objects.select_related("point")
+    queryset = Meter.objects.select_related("point").annotate(latest_multiplier=tables.LATEST_MULTIPLIER)
 
 
 def meter(request: HttpRequest, pk: int) -> HttpResponse:
@@ -36,7 +40,15 @@ def meter(request: HttpRequest, pk: int) -> HttpResponse:
     readings = tables.ReadingTable(
         record.readings.current(), request=request, exclude=["point", "meter"], empty_text=_("No readings yet.")
     )
-    context = {"meter": record, "facts": facts(record, forms.MeterForm.Meta.fields), "readings": readings}
+    changes = list(record.multiplier_changes.current())
+    context = {
+        "meter": record,
+        # Where there are several multipliers, their own table says which holds when.
+        "facts": facts(record, [name for name in forms.MeterForm.Meta.fields if name != "multiplier" or not changes]),
+        "readings": readings,
+        "changes": changes,
+        "exchanges": exchanges.around(record),
+    }
     return render(request, "metering/meter.html", context)
 
 
@@ -48,7 +60,7 @@ class MeterEdit(EditPage):
         return form.instance
 
 
-class Exchange(FormPage):
+class Exchange(DayPage):
     title, template_name, done = _("Meter exchange"), "metering/exchange.html", _("The exchange is recorded.")
 
     @cached_property
@@ -60,17 +72,65 @@ class Exchange(FormPage):
         return asked_day(self.request, timezone.localdate())
 
     def get_form(self, form_class: Any = None) -> forms.ExchangeForm:
-        new = Meter(
-            point=self.old.point, multiplier=self.old.multiplier, digits=self.old.digits, reserve=self.old.reserve
-        )
+        old = self.old
+        new = Meter(point=old.point, multiplier=old.multiplier_on(self.day), digits=old.digits, reserve=old.reserve)
         return forms.ExchangeForm(instance=new, dials=rounds.of_meter(self.old, self.day), **self.get_form_kwargs())
 
     def save(self, form: Any) -> Any:
-        editing.exchange(self.old, form.readings("last"), form.instance, form.readings("first"), self.user)
+        last, first = form.readings("last"), form.readings("first")
+        # A copy, because the page is drawn again from `old` if a question takes the change back.
+        editing.exchange(copy(self.old), last, form.instance, first, self.user, move_later=True)
         return self.old.point
 
     def back(self) -> str:
         return self.old.get_absolute_url()
+
+
+@require_POST
+def undo_exchange(request: HttpRequest, pk: int, new: int) -> HttpResponse:
+    old = get_object_or_404(Meter, pk=pk)
+    attempt(request, lambda: exchanges.undo(old, Meter(pk=new)), _("The exchange is undone."))
+    return redirect(old)
+
+
+class MultiplierNew(DayPage):
+    title, template_name = _("Change of multiplier"), "metering/exchange.html"
+    intro = _(
+        "For transformers that were exchanged while the meter stayed. The new multiplier holds from the next day, "
+        "and earlier invoices do not change."
+    )
+
+    @cached_property
+    def old(self) -> Meter:
+        return get_object_or_404(Meter.objects.select_related("point"), pk=self.kwargs["pk"])
+
+    @cached_property
+    def day(self) -> date:
+        return asked_day(self.request, timezone.localdate())
+
+    def get_form(self, form_class: Any = None) -> forms.MultiplierForm:
+        return forms.MultiplierForm(dials=rounds.of_meter(self.old, self.day), **self.get_form_kwargs())
+
+    def save(self, form: Any) -> Meter:
+        multipliers.change(self.old, self.day, form.cleaned_data["multiplier"], form.readings(), self.user)
+        return self.old
+
+    def back(self) -> str:
+        return self.old.get_absolute_url()
+
+
+@require_POST
+def withdraw_multiplier(request: HttpRequest, pk: int) -> HttpResponse:
+    record = get_object_or_404(MultiplierChange, pk=pk)
+    attempt(request, lambda: multipliers.withdraw(record), _("Withdrawn."))
+    return redirect(record.meter)
+
+
+@require_POST
+def undo_mending(request: HttpRequest, pk: int) -> HttpResponse:
+    record = get_object_or_404(Meter, pk=pk)
+    attempt(request, lambda: multipliers.undo_mending(record), _("Saved."))
+    return redirect(record)
 
 
 class ReadingList(ListPage):
@@ -96,12 +156,15 @@ class ReadingNew(FormPage):
 
     @property
     def subject(self) -> str:
-        return _named(self.starting_point().meter)
+        record = self.starting_point()
+        return _named(record.meter, record.day)
 
     def get_form(self, form_class: Any = None) -> forms.ReadingForm:
         return forms.ReadingForm(instance=self.starting_point(), **self.get_form_kwargs())
 
     def save(self, form: Any) -> Meter:
+        if "day" in form.changed_data:
+            dating.happened(text("The day of the reading"), form.instance.day)
         editing.save_readings([form.instance], self.user)
         return form.instance.meter
 

@@ -1,6 +1,7 @@
 """Typing the readings of a whole route."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -17,18 +18,21 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from common import dating
 from common.display import say
 from common.forms import Styled
 from common.listing import SearchFilter
 from common.periods import DAY
 from common.text import Refusal, Text, text
-from common.views import FormPage, asked_day
+from common.views import asked_day
 from customers.metering import editing, rounds
 from customers.metering.models import Meter, Reading
+from customers.metering.screens.days import DayPage
 from customers.metering.screens.forms import method_field, reading_field
 from customers.models import Contract, DeliveryPoint
 
 POINTS_ON_A_PAGE = 100
+_DIAL_KEY = re.compile(r"\d+-[a-z_]+-[0-9a-f]*")
 
 
 def _routes() -> list[tuple[str, str]]:
@@ -68,6 +72,8 @@ def judge(dial: rounds.Dial, typed: str) -> Verdict:
         return Verdict()
     if reason := editing.impossible(dial.reading(value, "")):
         return Verdict(error=say(reason))
+    if dial.day > timezone.localdate():
+        return Verdict(error=say(text("{day} is in the future. Is the date right?", day=dial.day)))
     return Verdict(dial.use(value), dial.doubt(value))
 
 
@@ -83,7 +89,7 @@ class RoundForm(Styled, forms.Form):
 
     def rows(self) -> Iterator[dict[str, Any]]:
         for dial in self.dials:
-            typed = self.data.get(dial.key, "")
+            typed = (self.data if self.is_bound else self.initial).get(dial.key, "")
             is_open = dial.key in self.fields
             yield {
                 "dial": dial,
@@ -98,20 +104,28 @@ class RoundForm(Styled, forms.Form):
         rows = [row for row in self.rows() if row["typed"].strip()]
         if any(row["verdict"].error or (row["verdict"].doubt and not row["sure"]) for row in rows if row["open"]):
             raise forms.ValidationError(_("Nothing was saved. Mend the marked readings, or tick that they are right."))
-        known = {dial.key for dial in self.open} | {"method", "csrfmiddlewaretoken"}
-        if any(
-            value.strip() and name not in known and not name.startswith("sure-") for name, value in self.data.items()
-        ):
+        if self.without_field(self.data):
             raise forms.ValidationError(
                 _("Someone has entered some of these readings meanwhile. Check, and save again.")
             )
+
+    def without_field(self, posted: Mapping[str, Any]) -> list[str]:
+        """The typed values whose registers are not open on this page."""
+        return [
+            value
+            for name, value in posted.items()
+            if _DIAL_KEY.fullmatch(name) and name not in self.fields and value.strip()
+        ]
+
+    def ticked(self) -> list[Reading]:
+        return [dial.reading(Decimal(), "") for dial in self.open if f"sure-{dial.key}" in self.data]
 
     def readings(self) -> list[Reading]:
         values = ((dial, self.cleaned_data[dial.key]) for dial in self.open)
         return [dial.reading(value, self.cleaned_data["method"]) for dial, value in values if value is not None]
 
 
-class Round(FormPage):
+class Round(DayPage):
     title, template_name, done = _("Type readings"), "metering/round.html", ""
 
     @cached_property
@@ -141,11 +155,22 @@ class Round(FormPage):
             dials = [dial for dial in dials if dial.register == register]
         return RoundForm(dials=dials, customers=_customers(points, self.day), **self.get_form_kwargs())
 
+    def get_context_data(self, **given: Any) -> dict[str, Any]:
+        context = super().get_context_data(**given)
+        return (
+            context
+            if context["form"].is_bound
+            else context | {"left": context["form"].without_field(self.request.POST)}
+        )
+
     def save(self, form: Any) -> str:
         readings = form.readings()
         if not readings:
             raise Refusal(text("No reading was typed."))
-        editing.save_readings(readings, self.user)
+        if self.point is None:
+            # A draft may ask one point for a reading that is a year old.
+            dating.happened(text("The day of the reading"), self.day)
+        editing.save_readings(readings, self.user, checked=form.ticked())
         messages.success(self.request, say(text("Readings saved: {count}.", count=len(readings))))
         return self.request.get_full_path()
 

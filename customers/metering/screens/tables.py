@@ -2,22 +2,27 @@ from typing import Any
 
 import django_filters
 import django_tables2 as tables
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from common.display import choices, say
 from common.listing import DayColumn, MonthFilter, NumberColumn, SearchFilter, Table
 from common.text import text
 from customers.metering.channels import CHANNELS, METHODS, REGISTERS, unit_of
-from customers.metering.models import Meter, ProfileMonth, Reading
+from customers.metering.models import Meter, MultiplierChange, ProfileMonth, Reading
 from customers.metering.registers import register_name
+
+_CHANGES = MultiplierChange.objects.current().filter(meter=OuterRef("pk")).order_by("-start")
+# As the annotation `latest_multiplier`, it saves a `MeterTable` a query for each row.
+LATEST_MULTIPLIER = Coalesce(Subquery(_CHANGES.values("multiplier")[:1]), "multiplier")
 
 
 class MeterTable(Table):
     serial = tables.Column(linkify=True)
     point = tables.Column("PPE", linkify=True, order_by="point__ppe")
     address = tables.Column(_("Address"), accessor="point__address")
-    multiplier = NumberColumn()
+    multiplier = NumberColumn(verbose_name=_("Multiplier"), accessor="latest_multiplier")
     removed_on = DayColumn()
     reserve = tables.Column()
 

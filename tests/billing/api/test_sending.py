@@ -149,3 +149,11 @@ def test_a_bad_interval_stores_none_of_the_profile(program, changes, field):
     answer = program.send("profiles", interval(), interval(**{"start": "2026-05-01T00:15+02:00"} | changes))
     assert places(answer) == (422, [(1, field)])
     assert not ProfileMonth.objects.exists()
+
+
+def test_doubtful_values_are_stored_and_named_in_the_answer(program):
+    metered()
+    (warning,) = program.send("readings", reading(), reading(date="2026-06-30", value="166000")).json()["warnings"]
+    assert warning["item"] == 1 and "three times the contracted power" in str(warning)
+    answer = program.send("profiles", interval(active_import="1125"))
+    assert counts(answer) == (1, 0, 0) and "in Wh instead of kWh" in str(answer.json()["warnings"])

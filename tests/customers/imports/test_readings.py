@@ -84,9 +84,9 @@ def test_an_estimate_gives_way_to_a_real_reading_and_never_replaces_one(
 
 def test_a_drop_is_stored_with_a_warning_and_a_rollover_without(imports):
     imports.readings(row("2026-03-31", "9990", digits="4"), row("2026-04-30", "20"))
-    assert told("warnings") == ""
+    assert told("warnings") == told("doubts") == ""
     imports.readings(row(value="10"))
-    assert "falls from 20 on 2026-04-30 to 10" in told("warnings")
+    assert "falls from 20 on 2026-04-30 to 10" in told("doubts")
     assert len(current()) == 3
 
 

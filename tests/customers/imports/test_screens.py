@@ -176,7 +176,7 @@ def test_the_templates_can_be_imported_as_they_are(clerk, contract, write, langu
             data = write(kinds.importer(kind).COLUMNS)
         read(clerk, data)
         assert (Upload.objects.first().kind, Upload.objects.first().errors) == (kind, [])
-        assert "The import is stored" in press(clerk, "store")
+        assert "The import is stored" in press(clerk, "store", checked="on")
 
 
 def test_a_template_keeps_codes_as_text(clerk):

@@ -7,7 +7,7 @@ import pytest
 from customers.metering import charts, editing, rounds, series
 from customers.metering.models import Meter, ProfileMonth, Reading
 from customers.models import DeliveryPoint, Terms
-from tests.helpers import contract, draft, read
+from tests.helpers import confirmed, contract, draft, read
 
 pytestmark = pytest.mark.usefixtures("installed")
 MAY_31 = date(2026, 5, 31)
@@ -129,7 +129,7 @@ def test_editing_a_day_of_an_hourly_profile_fills_its_gap_as_a_new_version(clerk
 def test_a_page_opened_before_someone_elses_change_does_not_undo_it(clerk, meter):
     url = f"/meters/{meter.pk}/edit/"
     posted = {"serial": "M-U1", "multiplier": "1", "version": clerk.get(url).context["view"].version()}
-    clerk.post(url, posted | {"multiplier": "10"})
+    confirmed(clerk, url, posted | {"multiplier": "10"})
     assert "in the meantime" in clerk.post(url, posted | {"digits": "6"}).text
     assert Meter.objects.values_list("multiplier", "digits").get() == (10, None)
 

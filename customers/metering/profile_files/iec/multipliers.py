@@ -6,7 +6,7 @@ from fractions import Fraction
 from django.db.models import Max, Min, Q
 
 from common.text import Refusal, joined, text
-from customers.metering.models import Meter
+from customers.metering.models import Meter, with_changes
 from customers.metering.profile_files.iec.readout import Identity
 from customers.metering.profile_files.source import Source
 
@@ -17,7 +17,7 @@ class Multipliers:
         self._source, self._days = source, dict[date, Fraction]()
         current = Q(readings__superseded_at=None)
         meters = Meter.objects.filter(pk=named.pk) if named else Meter.objects.filter(point=self.point, reserve=False)
-        self._meters = list(
+        self._meters = with_changes(
             meters.annotate(first=Min("readings__day", filter=current), last=Max("readings__day", filter=current))
         )
         if identity.serials and not named and self._meters:
@@ -40,12 +40,12 @@ class Multipliers:
         if not meters:
             self._source.warn(text("The delivery point has no stored meter, so the multiplier is taken as 1."))
             return Fraction(1)
-        if len({meter.multiplier for meter in meters}) > 1:
+        if len({meter.multiplier_on(day) for meter in meters}) > 1:
             # A meter serves until it is removed or its successor's readings begin. The day of an exchange has both.
             begun = [each for each in meters if (each.first or day) <= day <= (each.removed_on or day)]
             newest = max((each.first for each in begun if each.first and each.first < day), default=day)
             meters = [each for each in begun if not each.first or each.first >= newest or each.last >= day]
-        if len({meter.multiplier for meter in meters}) != 1:
+        if len({meter.multiplier_on(day) for meter in meters}) != 1:
             raise Refusal(
                 text(
                     "The delivery point has meters with different multipliers, and it is unclear which one served on "
@@ -53,12 +53,12 @@ class Multipliers:
                     day=day,
                 )
             )
-        meter = meters[0]
-        if meter.multiplier != 1:
+        meter, multiplier = meters[0], meters[0].multiplier_on(day)
+        if multiplier != 1:
             message = text(
                 "The values are multiplied by {multiplier}, as meter {meter} has it.",
-                multiplier=meter.multiplier,
+                multiplier=multiplier,
                 meter=meter.serial,
             )
             self._source.warn(message)
-        return Fraction(meter.multiplier)
+        return Fraction(multiplier)
