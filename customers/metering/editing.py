@@ -200,7 +200,7 @@ def exchange(
 
 def move_readings(readings: "QuerySet[Reading]", meter: Meter) -> list[Reading]:
     """Gives readings to another meter of the point, with their earlier versions. Returns the current ones."""
-    current = list(readings.current().order_by("day", "pk"))
+    current = list(readings.filter(superseded_at=None).order_by("day", "pk"))
     for reading in current:
         if reading.estimated_use is not None and reading.register != "max_demand":
             reason = text("The reading of {day} carries an estimate of use. Mend it to take that off.", day=reading.day)

@@ -2,6 +2,7 @@ from collections import defaultdict
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from typing import TypeVar
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -99,7 +100,10 @@ class MultiplierChange(Versioned):
         return self.start - DAY
 
 
-def with_changes(meters: "models.QuerySet[Meter]") -> list[Meter]:
+M = TypeVar("M", bound=Meter)
+
+
+def with_changes(meters: "models.QuerySet[M]") -> list[M]:
     """The meters with their later multipliers, in two queries."""
     changes = defaultdict(list)
     rows = MultiplierChange.objects.current().filter(meter__in=meters.values("pk"))

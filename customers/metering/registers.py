@@ -89,7 +89,7 @@ class Span:
 
     def _unknown(self) -> Parked:
         meter = self.opening.meter
-        change = meter.change_within(self.days)
+        change = meter.change_within(Period.through(self.opening.day + DAY, self.closing.day))
         if change is None or advance(meter, self.opening.value, self.closing.value) is None:
             return Parked("reading_drop", self.drop())
         reason = text(
@@ -194,13 +194,16 @@ class Registers:
 
     def _span(self, opening: Reading, closing: Reading) -> Span:
         moved = advance(opening.meter, opening.value, closing.value)
-        days = Period(self.moment(opening), self.moment(closing))
         use = None if moved is None else moved * closing.multiplier
-        if use and opening.meter.changes and opening.meter.change_within(days):
+        if (
+            use
+            and opening.meter.changes
+            and opening.meter.change_within(Period.through(opening.day + DAY, closing.day))
+        ):
             use = None
         if closing.estimated_use is not None:
             use = closing.estimated_use
-        return Span(days, opening, closing, use)
+        return Span(Period(self.moment(opening), self.moment(closing)), opening, closing, use)
 
     def has(self, register: str, period: Period) -> bool:
         """Whether some meter should have counted this register in the period."""

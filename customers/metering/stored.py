@@ -11,6 +11,7 @@ from django.db.models import Q
 from common.periods import Period, add_months
 from customers.metering import filling, registers, series
 from customers.metering.models import Meter, ProfileEstimate, ProfileMonth, Reading, with_changes
+from customers.metering.registers import Meter as PlainMeter
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class PointData:
     registers: registers.Registers
     profile: series.Profile
     filled: tuple[filling.Filled, ...]
-    meters: tuple[registers.Meter, ...] = ()
+    meters: tuple[PlainMeter, ...] = ()
 
 
 def of_points(points: Collection[int], days: Period, starts: Mapping[int, Collection[date]]) -> dict[int, PointData]:

@@ -35,6 +35,8 @@ class Place(NamedTuple):
 def about_readings(fresh: Mapping[Place, Decimal | None], checked: Collection[Place] = ()) -> None:
     """`fresh` have just been stored, each in place of the value given. The user has already confirmed `checked`."""
     found = [doubt for place, doubt in _doubts(fresh) if place not in checked and _is_worth_asking(doubt)]
+    if doubts.on_screen() and all(doubt.kind is Kind.INVOICED for doubt in found):
+        return  # The screen asks by itself if an invoice's amount changes.
     for doubt in found[:_MOST_QUESTIONS]:
         doubts.ask(doubt.in_full)
     if len(found) > _MOST_QUESTIONS:

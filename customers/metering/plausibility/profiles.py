@@ -20,7 +20,7 @@ from customers.metering.series import MISSING, SAME_HOUR, SCALE, Slots
 
 # A reading is seldom taken at midnight, so a profile is far from it only beyond both of these.
 FAR = Fraction(1, 10)
-FROM_UNITS = 50
+FROM_UNITS = Fraction(50)
 _IN_WH = text("Are the values in Wh instead of kWh?")
 _IN_KW = text("Are the values power in kW instead of energy in kWh?")
 

@@ -145,7 +145,7 @@ class _Judge:
             if after in fresh or before in fresh:
                 if use is None:
                     yield from _fall(series, before, after)
-                elif drawn and (reason := self._beyond_limit(use, before, after)):
+                elif drawn and (reason := self._beyond_limit(series, use, before, after)):
                     yield Doubt(series, after if after in fresh else before, Kind.POWER, reason)
                 else:
                     if drawn and series.zone:
@@ -161,14 +161,12 @@ class _Judge:
 
     def zones_together(self) -> Iterator[Doubt]:
         for (_, _, before, after), zones in self._zones.items():
-            if len(zones) > 1 and (
-                reason := self._beyond_limit(sum((use for _, use in zones), Decimal()), before, after)
-            ):
-                series = max(zones, key=lambda zone: zone[1])[0]
+            series, total = max(zones, key=lambda zone: zone[1])[0], sum((use for _, use in zones), Decimal())
+            if reason := self._beyond_limit(series, total, before, after):
                 together = text("The zones are added up. {reason}", reason=reason)
                 yield Doubt(series, after if after in series.fresh else before, Kind.POWER, together)
 
-    def _beyond_limit(self, use: Decimal, before: date, after: date) -> Text | None:
+    def _beyond_limit(self, series: Series, use: Decimal, before: date, after: date) -> Text | None:
         hours = 24 * (after - before).days
         if self._lowest is None or use <= self._lowest * hours:
             return None
@@ -176,8 +174,9 @@ class _Judge:
         if limit is None or use <= limit * hours:
             return None
         return text(
-            "The use is {use} in the {hours} hours up to {day}. {power}",
+            "The use is {use} {unit} in the {hours} hours up to {day}. {power}",
             use=trimmed(use, 3),
+            unit=unit_of(series.register),
             hours=hours,
             day=after,
             power=self._point.too_much(trimmed(use / hours, 1), limit),

@@ -32,7 +32,7 @@ class MeterList(ListPage):
     empty_text = _("No meters yet. Importing readings creates them.")
     actions = ((_("New meter"), "metering:meter_new"),)
     table_class, filterset_class = tables.MeterTable, tables.MeterFilter
-    queryset = Meter.objects.select_related("point").annotate(latest_multiplier=tables.LATEST_MULTIPLIER)
+    queryset = tables.for_table(Meter.objects.select_related("point"))
 
 
 def meter(request: HttpRequest, pk: int) -> HttpResponse:

@@ -13,9 +13,12 @@ from customers.metering.channels import CHANNELS, METHODS, REGISTERS, unit_of
 from customers.metering.models import Meter, MultiplierChange, ProfileMonth, Reading
 from customers.metering.registers import register_name
 
-_CHANGES = MultiplierChange.objects.current().filter(meter=OuterRef("pk")).order_by("-start")
-# As the annotation `latest_multiplier`, it saves a `MeterTable` a query for each row.
-LATEST_MULTIPLIER = Coalesce(Subquery(_CHANGES.values("multiplier")[:1]), "multiplier")
+
+def for_table(meters: "QuerySet[Meter]") -> "QuerySet[Meter]":
+    """Lets the database sort by the latest multiplier, and saves a query for each row."""
+    changes = MultiplierChange.objects.current().filter(meter=OuterRef("pk")).order_by("-start")
+    latest = Coalesce(Subquery(changes.values("multiplier")[:1]), "multiplier")
+    return meters.annotate(latest_multiplier=latest)  # type: ignore[no-redef]
 
 
 class MeterTable(Table):
