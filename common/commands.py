@@ -19,6 +19,8 @@ from common.tables import cells
 from common.text import Refusal, Text, text
 
 T = TypeVar("T")
+# As SQLite and PostgreSQL put it.
+_FULL_DISK = ("disk is full", "disk i/o error", "no space left", "could not extend")
 
 
 class Command(BaseCommand):
@@ -32,7 +34,10 @@ class Command(BaseCommand):
             try:
                 name = self.__module__.rpartition(".")[2]
                 with recording.command(name, _subject(options)), doubts.warning(self._doubt):
-                    return super().execute(*args, **options)
+                    output = super().execute(*args, **options)
+                # Output that is sent to a full disk must fail here, and not as Python exits.
+                self.stdout.flush()
+                return output
             except Refusal as refusal:
                 raise CommandError("\n".join(map(say, refusal.reasons))) from refusal
             except DatabaseError as error:
@@ -58,12 +63,25 @@ def _subject(options: dict[str, Any]) -> str:
 
 
 def _database_trouble(error: DatabaseError) -> Text:
+    """It advises `setup` only where that would help."""
+    cause = str(error).strip()
+    if any(sign in cause.lower() for sign in _FULL_DISK):
+        return text("The database could not write: {cause}. Free some space on its disk, and try again.", cause=cause)
     try:
         if "django_migrations" not in connection.introspection.table_names():
             return text("The database is not set up. Run the command `setup` first.")
+        if _lags_behind():
+            return text("The database failed: {cause}. After an upgrade, run `setup`.", cause=cause)
     except DatabaseError:
         pass
-    return text("The database failed: {cause}. After an upgrade, run `setup`.", cause=str(error).strip())
+    return text("The database failed: {cause}.", cause=cause)
+
+
+def _lags_behind() -> bool:
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def _argument(read: Callable[[str], T]) -> Callable[[str], T]:

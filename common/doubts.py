@@ -98,3 +98,10 @@ def warning(warn: Callable[[Text], None]) -> Iterator[None]:
     """For a command, and for any other caller that goes on and reports."""
     with _listening(_Listener(warn)):
         yield
+
+
+@contextmanager
+def unheard() -> Iterator[None]:
+    """For a step that has no doubts worth telling, though it goes through code that may have some."""
+    with _listening(None):
+        yield

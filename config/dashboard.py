@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.bonuses import deadlines
+from billing.delivery import pdfs, printing
 from billing.delivery.ksef import advice
 from billing.delivery.models import Mail
 from billing.invoices import checks, extras, progress
@@ -80,6 +81,9 @@ def _billing() -> Iterator[Item]:
     ):
         count = Mail.objects.filter(state=state).count()
         yield Item(what, f"{reverse('delivery:mail_list')}?state={state}", count, urgent=True)
+    on_paper = f"{reverse('delivery:mail_list')}?state={Mail.State.PRINT}"
+    yield Item(text("Documents to print and post"), on_paper, printing.unposted().count())
+    yield Item(text("PDFs that could not be made"), reverse("delivery:mail_list"), pdfs.failed().count(), urgent=True)
 
 
 def _payments() -> Iterator[Item]:

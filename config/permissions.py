@@ -60,8 +60,8 @@ TABLE: Table = {
         WORK: "*_new *_edit *_withdraw *_delete",
     },
     "delivery": {
-        READ: "pdf print_file mail_list",
-        WORK: "resend retry_failed outbox outbox_message outbox_attachment",
+        READ: "pdf print_file print_listed mail_list",
+        WORK: "resend retry_failed posted unposted outbox outbox_message outbox_attachment",
     },
     "explain": {READ: "line draft_line revised_line extra_line"},
     "fees": {
@@ -75,14 +75,14 @@ TABLE: Table = {
     },
     "invoices": {
         READ: """run_list run run_progress draft check_list document_list document letter_list extra_list revision_list
-            revisions_progress trial""",
+            revisions_progress trial not_due""",
         WORK: """start issue discard hold release waive reopen correct dismiss restore correct_buyer cancel reissue
-            extra_new extra_withdraw extra_settle issue_corrections""",
+            extra_new extra_withdraw extra_settle issue_corrections confirm_power""",
         ADMINISTER: "operator",
     },
     "ksef": {
         READ: "einvoice_list xml run_xml receipt",
-        WORK: "send_listed send number",
+        WORK: "send_listed send number clear_number",
         ADMINISTER: "settings test_connection",
     },
     "lookup": {READ: "search"},

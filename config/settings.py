@@ -95,6 +95,7 @@ MIDDLEWARE = [
     "django_htmx.middleware.HtmxMiddleware",
     "common.access.middleware.Roles",
     "axes.middleware.AxesMiddleware",
+    "common.access.repeats.Repeats",
     "common.access.history.middleware.History",
     "common.confirming.Confirming",
     "config.firstrun.middleware.lead_to_first_user",

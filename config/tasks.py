@@ -7,7 +7,7 @@ from celery.signals import worker_ready
 
 from billing.delivery import mailing, pdfs
 from billing.delivery.ksef import work as ksef
-from billing.invoices import correcting, drafting, issuing, revising
+from billing.invoices import correcting, drafting, issuing, overlapping, revising
 from config import health
 from customers.uploads import work as uploads
 
@@ -16,6 +16,7 @@ QUEUES = (
     uploads.QUEUE,
     drafting.QUEUE,
     issuing.QUEUE,
+    overlapping.QUEUE,
     revising.QUEUE,
     correcting.QUEUE,
     ksef.QUEUE,

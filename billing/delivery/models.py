@@ -45,6 +45,7 @@ class Mail(models.Model):
     next_attempt = models.DateTimeField(_("next attempt"), default=timezone.now)
     # A dumped `Text`. On a sent mail it names the addresses that were refused.
     error = models.JSONField(_("problem"), null=True)
+    # For one on paper, when a clerk marked it as posted.
     sent_at = models.DateTimeField(_("sent at"), null=True)
     # Keeps it out of the workers' index, so that finding the next mail never means reading a whole run's.
     awaits_pdf = models.BooleanField(default=False)

@@ -10,7 +10,7 @@ from billing.delivery import mail_settings, mailing, pdfs
 from billing.delivery.ksef.models import EInvoice
 from billing.delivery.models import Mail, Pdf
 from billing.invoices.models import Document
-from common.text import Refusal, text
+from common.text import Refusal, Text, text
 
 State = Mail.State
 _PRINTS_ONLY = text("Every invoice is printed. To mail one, enter a mail server in the settings.")
@@ -57,7 +57,7 @@ def resend(document: Document) -> Mail:
     mail = document.mails.select_for_update().last()
     if mail and mail.state == State.SENDING:
         raise Refusal(text("This invoice is being sent right now."))
-    if mail is None or mail.state == State.SENT:
+    if mail is None or mail.sent_at or mail.state == State.SENT:
         mail = Mail(document=document)
     mail.to, mail.state, mail.attempts, mail.error = to, State.WAITING, 0, None
     mail.next_attempt, mail.claimed_at = timezone.now(), None
@@ -77,3 +77,10 @@ def retry_failed(mails: "QuerySet[Mail]") -> int:
         )
     mailing.QUEUE.wake()
     return count
+
+
+def how_it_goes(document: Document) -> Text:
+    """For telling the clerk who has just issued it."""
+    if document.mails.filter(state=State.PRINT).exists():
+        return text("{number} is issued. It goes on paper, and waits under Mail to be printed.", number=document.number)
+    return text("{number} is issued, and is on its way.", number=document.number)

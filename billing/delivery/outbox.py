@@ -14,6 +14,7 @@ from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
 
+from common import files
 from common.text import text
 
 # Stands as the problem of a mail that was kept here, so that it never passes for sent, even once there is a server.
@@ -25,10 +26,8 @@ class OutboxBackend(BaseEmailBackend):
         folder = Path(settings.OUTBOX_DIR)
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         for message in email_messages:
-            # Renamed once it is whole, so that a reader never sees half a message.
-            partial = folder / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{uuid4().hex[:8]}.part"
-            partial.write_bytes(message.message().as_bytes(linesep="\r\n"))
-            partial.rename(partial.with_suffix(".eml"))
+            name = f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{uuid4().hex[:8]}.eml"
+            files.write(folder / name, message.message().as_bytes(linesep="\r\n"))
         return len(email_messages)
 
 

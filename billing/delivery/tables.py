@@ -1,5 +1,6 @@
 import django_filters
 import django_tables2 as tables
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from billing.delivery.models import Mail
@@ -23,9 +24,17 @@ class MailTable(Table):
 class MailFilter(DocumentSearch):
     path = "document__"
 
+    state = django_filters.ChoiceFilter(
+        label=_("State"), method="in_state", choices=[*Mail.State.choices, ("posted", _("sent by post"))]
+    )
     to = django_filters.CharFilter(label=_("Addressee"), lookup_expr="icontains")
     run = django_filters.ModelChoiceFilter(label=_("Billing run"), queryset=Run.objects.all(), method="of_run")
 
     class Meta:
         model = Mail
         fields = ("state",)
+
+    def in_state(self, rows: "QuerySet[Mail]", _name: str, value: str) -> "QuerySet[Mail]":
+        if value in (Mail.State.PRINT, "posted"):
+            return rows.filter(state=Mail.State.PRINT, sent_at__isnull=value != "posted")
+        return rows.filter(state=value)

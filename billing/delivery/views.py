@@ -3,6 +3,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -16,7 +17,7 @@ from billing.delivery.tables import MailFilter, MailTable
 from billing.invoices.models import Document, Run
 from common.display import say
 from common.text import Refusal, text
-from common.views import ListPage, tell_refusal
+from common.views import ListPage, go_back, tell_refusal
 
 
 def pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -56,7 +57,10 @@ class MailList(ListPage):
     queryset = Mail.objects.select_related("document__payer").order_by("-document_id", "-pk")
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        paper = list(printing.printable(self.object_list).values_list("pk", flat=True)[: printing.MOST + 1])
         return super().get_context_data(
+            paper=paper[: printing.MOST],
+            more_paper=len(paper) > printing.MOST,
             failed=self.object_list.filter(state=Mail.State.FAILED).count(),
             unsure=Mail.objects.filter(state=Mail.State.UNSURE).count(),
             without_pdf=[each.document for each in pdfs.failed().select_related("document")[:11]],
@@ -72,6 +76,32 @@ def retry_failed(request: HttpRequest) -> HttpResponseBase:
     count = ordering.retry_failed(chosen.qs) if chosen.is_valid() else 0
     messages.success(request, say(text("Messages to be sent again: {count}.", count=count)))
     return redirect(f"{reverse('delivery:mail_list')}?{request.GET.urlencode()}")
+
+
+def _ticked(ids: str) -> "QuerySet[Mail]":
+    return Mail.objects.filter(pk__in=[int(each) for each in ids.split() if each.isdecimal() and len(each) < 18])
+
+
+def print_listed(request: HttpRequest) -> HttpResponseBase:
+    """Acts on the list as it is filtered."""
+    chosen = MailFilter(request.GET, Mail.objects.all())
+    mails = printing.printable(chosen.qs).select_related("document")[: printing.MOST] if chosen.is_valid() else ()
+    try:
+        if not mails:
+            raise Refusal(text("Nothing here waits to be printed."))
+        return _download("do-druku.pdf", printing.merged(mail.document for mail in mails))
+    except Refusal as refusal:
+        tell_refusal(request, refusal)
+        return redirect("delivery:mail_list")
+
+
+@require_POST
+def mark_posted(request: HttpRequest, posted: bool) -> HttpResponseBase:
+    """Acts on those that the page showed, so that one issued meanwhile still waits."""
+    count = printing.mark(_ticked(request.POST.get("mails", "")), posted=posted)
+    if posted:
+        messages.success(request, say(text("Documents marked as posted: {count}.", count=count)))
+    return go_back(request, "delivery:mail_list")
 
 
 def outbox_list(request: HttpRequest) -> HttpResponseBase:

@@ -6,10 +6,13 @@ from django.db import transaction
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from billing.invoices import sheets
-from billing.invoices.models import Check, Draft, Waiver
+from billing.invoices import confirming, revising
+from billing.invoices.models import Check, Draft, Part, Revision, Waiver
+from common import doubts
 from common.findings import Finding
 from common.text import Refusal, text
+from customers.editing import NO_DAY, announce
+from customers.models import Contract
 
 
 def open_checks() -> "QuerySet[Check]":
@@ -25,9 +28,9 @@ def replace(found: Mapping[Draft, Sequence[Finding]]) -> None:
     for draft, findings in found.items():
         parks, draft.warnings = draft.state != Draft.State.READY, 0
         for finding in findings:
-            key = sheets.digest(finding.dump())
-            waiver = waivers.get((draft.contract_id, draft.run.month, key)) or waivers.get(
-                (draft.contract_id, None, key)
+            key = confirming.key_of(finding)
+            waiver = waivers.get((draft.contract_id, None, key)) or waivers.get(
+                (draft.contract_id, draft.run.month, key)
             )
             draft.warnings += not parks and not waiver
             rows.append(
@@ -62,6 +65,23 @@ def reopen(waiver: Waiver) -> None:
     live.update(waiver=None)
     Waiver.objects.filter(pk=waiver.pk).update(key="")
     _recount(drafts)
+    if waiver.confirms:
+        rate_again(waiver.contract)
+
+
+@transaction.atomic
+def confirm(contract: Contract, finding: Finding, reason: str, user: str = "") -> None:
+    """Lets through what the finding has stopped, as long as its figures stay the same."""
+    confirming.confirm(contract.pk, finding, reason, user)
+    rate_again(contract)
+
+
+def rate_again(contract: Contract) -> None:
+    """The contract's open drafts, and its invoices that wait for a correction."""
+    announce(contract.point_id, NO_DAY)
+    invoices = Part.objects.filter(contract=contract).values("document")
+    with doubts.unheard():
+        revising.notice_invoices(list(Revision.objects.filter(invoice__in=invoices).values_list("invoice", flat=True)))
 
 
 def _recount(drafts: list[int]) -> None:

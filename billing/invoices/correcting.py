@@ -1,21 +1,25 @@
 """Issuing corrections: of amounts, of the buyer's details, and to zero."""
 
+import logging
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, Max, QuerySet, Sum
+from django.db.models import QuerySet
 
-from billing.invoices import documents, drafting, history, rater, revising, sheets
+from billing.invoices import documents, drafting, history, issue_dates, rater, remarks, revising, sheets
 from billing.invoices.models import Document, Draft, Extra, Operator, Part, Revision
+from common import doubts
 from common.findings import Parked
 from common.periods import Period
 from common.text import Refusal, text
-from common.work import Queue
+from common.work import OUTAGES, Queue
 from customers.models import Customer
 
+log = logging.getLogger(__name__)
 State = Revision.State
 # Printed on a Polish document.
 USUAL_REASON = "Zmiana danych przyjętych do rozliczenia"
@@ -28,8 +32,9 @@ _IDENTITY = ("name", "street", "postal_code", "city", "country", "foreign_tax_id
 
 
 def review_mark(revisions: "QuerySet[Revision]") -> str:
-    ready = revisions.filter(state=State.READY).order_by()
-    return "{count}:{gross}:{at}".format(**ready.aggregate(count=Count("pk"), gross=Sum("gross"), at=Max("pk")))
+    """It changes with the amounts of each charge on each correction, and with the warnings."""
+    ready = revisions.filter(state=State.READY).order_by("invoice")
+    return sheets.digest(list(ready.values_list("invoice", "fingerprint", "remarks")))
 
 
 @transaction.atomic
@@ -37,14 +42,21 @@ def approve(
     revisions: "QuerySet[Revision]", issue_date: date, reason: str = "", user: str = "", *, reviewed: str | None = None
 ) -> int:
     """Hands the ready ones to the workers, and returns how many. `reviewed` is the mark of what the clerk saw."""
+    chosen = Revision.objects.filter(pk__in=revisions.values("pk"))
+    # Locked, so that none becomes ready between the comparison and the approval.
+    list(chosen.select_for_update().values_list("pk"))
     if reviewed is not None and reviewed != review_mark(revisions):
         raise Refusal(text("The data has changed since this page was opened. Review it again."))
-    ready = Revision.objects.filter(pk__in=revisions.values("pk"), state=State.READY)
+    ready = chosen.filter(state=State.READY)
     for later in (
         Document.objects.filter(revision__in=ready, issue_date__gt=issue_date).first(),
         Document.objects.filter(corrects__revision__in=ready, issue_date__gt=issue_date).first(),
     ):
         _check_date(later, issue_date)
+    if ready.exists() and (operator := Operator.objects.first()):
+        billed = ready.exclude(invoice__run=None).values_list("sheets", flat=True).iterator(200)
+        basis = issue_dates.rests_on(sheet for each in billed for sheet in each.values() if sheet["lines"])
+        issue_dates.check(operator.correction_pattern, issue_date, basis)
     count = ready.update(
         state=State.APPROVED, issue_date=issue_date, reason=reason or USUAL_REASON, decided_by=user, claimed_at=None
     )
@@ -55,31 +67,48 @@ def approve(
 @transaction.atomic
 def issue_batch(ids: Sequence[int]) -> None:
     """Rates each once more under the lock. One whose data has changed goes back for review."""
-    operator = documents.locked_operator()
+    documents.together_or_apart(partial(_issue_all, documents.locked_operator(), ids))
+
+
+def _issue_all(operator: Operator, ids: Sequence[int], apart: bool) -> None:
     approved = Revision.objects.filter(pk__in=ids, state=State.APPROVED).select_for_update(of=["self"])
-    revisions = list(approved.select_related("invoice"))
+    revisions = list(approved.select_related("invoice").order_by("invoice_id"))
     results, issued = revising.rerate(each.invoice_id for each in revisions), []
     for revision in revisions:
         result = results[revision.invoice_id]
         try:
-            if result.fingerprint != revision.fingerprint:
-                raise Refusal(text("Its data changed after it was reviewed, so it was not issued. Review it again."))
-            assert revision.issue_date
-            correction = correction_of(
-                operator, revision.invoice, revision.issue_date, revision.reason, revision.decided_by
-            )
-            documents.write(operator, correction, result.changed, result.totals)
+            with transaction.atomic():
+                correction = _write(operator, revision, result)
+                if apart:
+                    documents.announce([correction])
         except Refusal as refusal:
             revising.record(revision, result, *refusal.reasons)
+        except OUTAGES:
+            raise
+        except Exception as error:
+            log.exception("document %s: correcting failed", revision.invoice.number)
+            revising.record(revision, result, rater.failure(error).reason)
         else:
             issued.append(correction)
             revision.delete()
-    documents.announce(issued)
+    if not apart:
+        documents.announce(issued)
+
+
+def _write(operator: Operator, revision: Revision, result: revising.Rerated) -> Document:
+    if result.fingerprint != revision.fingerprint:
+        raise Refusal(text("Its data changed after it was reviewed, so it was not issued. Review it again."))
+    assert revision.issue_date
+    correction = correction_of(operator, revision.invoice, revision.issue_date, revision.reason, revision.decided_by)
+    documents.write(operator, correction, result.changed, result.totals)
+    return correction
 
 
 def finish(revisions: "QuerySet[Revision]") -> None:
     """Issues in this process whatever is approved, even if a worker has claimed it."""
-    while ids := list(revisions.filter(state=State.APPROVED).values_list("pk", flat=True)[: QUEUE.batch]):
+    while ids := list(
+        revisions.filter(state=State.APPROVED).order_by("invoice_id").values_list("pk", flat=True)[: QUEUE.batch]
+    ):
         issue_batch(ids)
 
 
@@ -149,7 +178,9 @@ def reissue(invoice: Document, issue_date: date, user: str = "") -> Document:
     if not history.is_cancelled(result.standing) or history.replacement(invoice):
         raise Refusal(text("Only an invoice corrected to zero can be issued anew, and only once."))
     if result.obstacles:
-        raise Refusal(*result.obstacles)
+        raise Refusal(*map(remarks.plain, result.obstacles))
+    for warning in result.warnings:
+        doubts.ask(remarks.plain(warning))
     _check_date(history.latest(invoice), issue_date)
     parts, payer = _parts_anew(invoice, result)
     contracts = [part.contract for part in parts if part.contract]

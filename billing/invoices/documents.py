@@ -1,6 +1,6 @@
 """Writing an issued document. The caller holds the lock of `numbering`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from datetime import date, timedelta
@@ -9,7 +9,7 @@ from decimal import Decimal
 from django.db import models, transaction
 from django.utils import timezone
 
-from billing.invoices import numbering, rater, sealing, sheets
+from billing.invoices import issue_dates, numbering, rater, sealing, sheets
 from billing.invoices.models import Document, Extra, Operator, Part
 from billing.invoices.review import summary
 from billing.invoices.signals import document_writing, document_written, documents_issued
@@ -17,6 +17,7 @@ from billing.rating import vat
 from billing.rating.lines import Rating
 from common.periods import Period
 from common.text import Refusal, text
+from common.work import OUTAGES
 from customers.models import Contract
 from tariffs.models import Rate
 
@@ -92,6 +93,9 @@ def _store(operator: Operator, document: Document, parts: Sequence[Part], totals
 
 
 def issue(operator: Operator, document: Document, parts: Sequence[Part], totals: dict[Decimal, vat.Total]) -> Document:
+    """One document. Those who issue many check the date once, and call `write` and `announce`."""
+    basis = issue_dates.rests_on(part.sheet for part in parts if part.contract_id and part.sheet["lines"])
+    issue_dates.check(getattr(operator, PATTERNS[document.kind]), document.issue_date, basis)
     write(operator, document, parts, totals)
     announce([document])
     return document
@@ -113,3 +117,17 @@ def announce(documents: list[Document]) -> None:
     Rate.objects.filter(pk__in=used, billed=False).update(billed=True)
     Contract.objects.filter(pk__in=parts.values("contract")).update(invoiced_at=documents[-1].issued_at)
     documents_issued.send(None, documents=documents)
+
+
+def together_or_apart(issue_all: Callable[[bool], None]) -> None:
+    """Announcing a batch at once is quicker, but one document's fault would then hold up the rest for good.
+
+    `issue_all(False)` is tried first. If it fails, `issue_all(True)` must announce each document by itself.
+    """
+    try:
+        with transaction.atomic():
+            issue_all(False)
+    except OUTAGES:
+        raise
+    except Exception:
+        issue_all(True)

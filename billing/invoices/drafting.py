@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from billing.invoices import checks, naming, periods, rater, sheets
+from billing.invoices import checks, issue_dates, naming, periods, rater, sheets
 from billing.invoices.models import Draft, Run
 from billing.invoices.review import ranking
 from common.bulk import update_each
@@ -21,7 +21,18 @@ from customers.models import Contract
 
 log = logging.getLogger(__name__)
 State = Draft.State
-_RESULT_FIELDS = ["state", "warnings", "sheet", "fingerprint", "kwh", "net", "gross", "claimed_at", *ranking.FIELDS]
+_RESULT_FIELDS = [
+    "state",
+    "warnings",
+    "sheet",
+    "fingerprint",
+    "kwh",
+    "net",
+    "gross",
+    "rests_on",
+    "claimed_at",
+    *ranking.FIELDS,
+]
 
 
 def due_months(before: date = date.max, sample: int | None = None) -> Iterator[tuple[Contract, date]]:
@@ -114,6 +125,7 @@ def record(results: Mapping[Draft, rater.Rated | Finding | None], *extra: Findin
             draft.state, found[draft] = State.READY, [*extra, *result.rating.warnings]
             draft.sheet, draft.fingerprint = result.sheet, result.fingerprint
             draft.kwh, draft.net, draft.gross = result.rating.kwh, total.net, total.gross
+            draft.rests_on = issue_dates.rests_on([result.sheet])
     ranking.rank({draft: each.rating.period for draft, each in results.items() if isinstance(each, rater.Rated)})
     checks.replace(found)
     update_each(Draft, found, _RESULT_FIELDS)

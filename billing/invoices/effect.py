@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
+from billing.invoices import remarks
 from billing.invoices.models import Document, Revision
 from billing.rating import vat
 from common.text import Text, joined, text
@@ -35,7 +36,7 @@ def described(results: "dict[int, Rerated]", noticed: int) -> Iterator[Text]:
     changes = {
         pk: sum(result.totals.values(), vat.Total()).gross
         for pk, result in fresh.items()
-        if result.changed and not result.obstacles
+        if result.changed and result.rated
     }
     if changes:
         largest = sorted(changes, key=lambda pk: (-abs(changes[pk]), pk))[:_NAMED]
@@ -45,10 +46,10 @@ def described(results: "dict[int, Rerated]", noticed: int) -> Iterator[Text]:
             gross=sum(changes.values(), Decimal(0)),
             largest=joined(text("{number} by {gross} zł", number=numbers[pk], gross=changes[pk]) for pk in largest),
         )
-    if stuck := sorted(pk for pk, result in fresh.items() if result.obstacles):
+    if stuck := sorted(pk for pk, result in fresh.items() if not result.rated):
         yield text(
             "Issued invoices that can then no longer be rated: {count}. For example {number}: {reason}",
             count=len(stuck),
             number=numbers[stuck[0]],
-            reason=fresh[stuck[0]].obstacles[0],
+            reason=remarks.plain(fresh[stuck[0]].obstacles[0]),
         )

@@ -14,6 +14,7 @@ from django.db.models.functions import Coalesce
 from billing.invoices import correcting, documents, drafting, history, numbering, one_off, periods, revising, sheets
 from billing.invoices.models import Document, Draft, Extra, Part
 from billing.rating.lines import Line, Price
+from common import doubts
 from common.periods import DAY, Period
 from common.text import Refusal, joined, text
 from customers.models import Contract, Terms
@@ -28,6 +29,7 @@ NO_NEXT_INVOICE = (
     | Q(Exists(_PREPAID.filter(Q(start__lte=F("contract__start")) | Q(start__lte=_NEXT_DAY))))
 )
 STRANDED = Q(document=None) & NO_NEXT_INVOICE
+_ALWAYS_PLAUSIBLE = Decimal(500)
 _SUBJECT = "rozliczenie bonifikat i opłat dodatkowych"
 
 
@@ -45,6 +47,16 @@ def free_line(name: str, net: Decimal, day: date) -> Line:
         formula=text("as agreed"),
         detail=joined([name]),
     )
+
+
+def doubt_amount(contract: Contract, net: Decimal) -> None:
+    """Asks about a typed amount that is larger than the contract's last invoice."""
+    latest = contract.parts.filter(next=None).order_by("-first").first()
+    usual = sheets.total([latest.sheet]).net if latest else Decimal(0)
+    if abs(net) > max(usual, _ALWAYS_PLAUSIBLE):
+        question = text("{net} zł is much for this contract. Check the amount.", net=net)
+        last = text("Its last invoice was for {net} zł net.", net=usual)
+        doubts.ask(joined([question, last], " ") if latest else question)
 
 
 @transaction.atomic
@@ -108,7 +120,8 @@ def settle_apart(extra: Extra, issue_date: date, user: str = "") -> Document:
     documents.issue(
         operator, correction, [fresh], sheets.change(*([part.sheet for part in each] for each in (before, after)))
     )
-    revising.notice(correction.parts.all())
+    with doubts.unheard():
+        revising.notice(correction.parts.all())
     return correction
 
 

@@ -29,6 +29,7 @@ NAMES = {
     "zero_use": text("Zero use"),
     "unusual_use": text("Unusual use"),
     "above_connection_power": text("Above the connection power"),
+    "implausible_power": text("Implausible power"),
     "terms_incomplete": text("Incomplete terms"),
     "group_missing": text("Group missing from the tariff"),
     "group_not_qualified": text("Group does not fit"),

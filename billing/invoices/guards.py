@@ -3,9 +3,12 @@
 They are set after every `migrate`, because SQLite drops a table's triggers whenever a migration rebuilds it.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.db import connections
+
+from common.text import Text, joined, text
 
 # Tables whose rows never change, and what an attempt is told. An app adds its own when it is loaded.
 FROZEN = dict.fromkeys(("invoices_document", "invoices_part"), "An issued document cannot be changed or deleted")
@@ -51,3 +54,19 @@ def install(using: str = "default", **_: Any) -> None:
                     f"AS $$ BEGIN {body} RETURN NEW; END $$"
                 )
                 cursor.execute(f"CREATE OR REPLACE TRIGGER {name} {when} EXECUTE FUNCTION {name}()")
+
+
+def faults(using: str = "default") -> Iterator[Text]:
+    """A migration that was killed, or somebody at the database, may have left them dropped or disabled."""
+    connection = connections[using]
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+        else:
+            cursor.execute("SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D' AND pg_table_is_visible(tgrelid)")
+        present = {name for (name,) in cursor.fetchall()}
+    if missing := [name for name, *_rest in _triggers() if name not in present]:
+        yield text(
+            "Issued documents are not protected, because these triggers are missing: {names}. Run `setup`.",
+            names=joined(missing),
+        )

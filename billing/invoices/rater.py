@@ -3,11 +3,12 @@
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, TypeAlias
 
 from billing.invoices import loading, periods, sheets
+from billing.invoices.confirming import Confirmed
 from billing.invoices.models import Extra, Operator
 from billing.invoices.signals import draft_rated, invoiced_ahead
 from billing.rating import engine
@@ -33,10 +34,24 @@ class Rated:
     sheet: sheets.Sheet
     parties: dict[str, Any]
     payment_days: int
+    # The extras outside VAT, as a document's `settlement` lists them.
+    settlement: list[dict[str, Any]] = field(default_factory=list)
+    joint: bool = False
 
     @property
     def fingerprint(self) -> str:
-        return sheets.digest([self.sheet, self.parties, self.payment_days])
+        """Of all that would be printed. What is absent adds nothing, so that drafts stored earlier still match."""
+        optional = filter(None, (self.settlement, self.joint))
+        return sheets.digest([self.sheet, self.parties, self.payment_days, *optional])
+
+
+@dataclass(frozen=True)
+class _Batch:
+    law: Law
+    operator: Operator | None
+    month: date
+    deduct: Deduct
+    confirmed: Confirmed
 
 
 def rate_month(contracts: Sequence[Contract], month: date) -> dict[int, Rated | Finding | None]:
@@ -47,13 +62,11 @@ def rate_month(contracts: Sequence[Contract], month: date) -> dict[int, Rated | 
     supplies = loading.supplies(contracts, days)
     law, operator = loading.law_for(supplies.values()), Operator.objects.first()
     extras = defaultdict(list)
-    for extra in Extra.objects.filter(contract__in=contracts, document=None, outside_vat=False):
+    for extra in Extra.objects.filter(contract__in=contracts, document=None):
         extras[extra.contract_id].append(extra)
-    deduct = deductions(contracts)
+    batch = _Batch(law, operator, month, deductions(contracts), Confirmed(contracts))
     return {
-        each.pk: guarded(
-            each, _rate_one, law, operator, each, supplies[each.pk], month, extras[each.pk], deduct, run=month
-        )
+        each.pk: guarded(each, _rate_one, batch, each, supplies[each.pk], extras[each.pk], run=month)
         for each in contracts
     }
 
@@ -80,15 +93,8 @@ def failure(error: Exception) -> Finding:
     return Finding("internal_error", text("The program failed on this contract: {cause}", cause=repr(error)[:200]))
 
 
-def _rate_one(
-    law: Law,
-    operator: Operator | None,
-    contract: Contract,
-    supply: Supply,
-    month: date,
-    extras: list[Extra],
-    deduct: Deduct,
-) -> Rated | None:
+def _rate_one(batch: _Batch, contract: Contract, supply: Supply, extras: list[Extra]) -> Rated | None:
+    operator, month = batch.operator, batch.month
     days = periods.unbilled(contract, supply.terms)
     if days is None or (due := periods.due_month(contract, days, periods.length(days, supply.terms))) > month:
         return None
@@ -104,14 +110,18 @@ def _rate_one(
     read = (
         each.day for each in supply.registers.readings if each.register == "active_import" and not each.meter.reserve
     )
-    rating = engine.rate(law, supply, periods.ending_in(contract, days, month, read))
-    sheet, parties = sheets.with_extras(sheets.sheet(contract, rating), extras), sheets.parties(operator, contract)
-    sheet["lines"] += deduct(contract, rating.period, rating.period.stop == days.stop)
+    rating = engine.rate(batch.law, supply, periods.ending_in(contract, days, month, read))
+    batch.confirmed.require(contract, rating)
+    sheet = sheets.with_extras(sheets.sheet(contract, rating), (each for each in extras if not each.outside_vat))
+    sheet["lines"] += batch.deduct(contract, rating.period, rating.period.stop == days.stop)
+    parties = sheets.parties(operator, contract)
     try:
         draft_rated.send(None, parties=parties, sheet=sheet)
     except Refusal as refusal:
         raise Parked(UNFIT, refusal.reasons[0]) from None
-    return Rated(rating, sheet, parties, payment_days(operator, contract.payer or contract.customer))
+    settlement = sheets.settlement(each for each in extras if each.outside_vat)
+    to_pay_in = payment_days(operator, contract.payer or contract.customer)
+    return Rated(rating, sheet, parties, to_pay_in, settlement, contract.joint_invoice)
 
 
 def payment_days(operator: Operator, payer: Customer) -> int:

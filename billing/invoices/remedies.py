@@ -1,19 +1,26 @@
-"""For each finding, the forms that mend it. Those that save at once come back to the draft."""
+"""For each finding, the forms that mend it. Those that save at once come back to where it was shown."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
+from django.core import signing
 from django.urls import reverse
 
-from billing.invoices.models import Check
+from billing.invoices import finding_names, remarks
+from billing.invoices.models import Check, Part
+from billing.rating.plausibility import IMPLAUSIBLE_POWER
+from common.findings import Finding
 from common.periods import DAY, Period
 from common.text import Text, text
 from customers.metering.models import Reading
+from customers.models import Contract
 from tariffs.models import Tariff
+
+# Of the finding that the page for confirming it gets in its address.
+SALT = "confirm a finding"
 
 
 @dataclass(frozen=True)
@@ -22,18 +29,30 @@ class Remedy:
     url: str
 
 
-class _Finding:
-    def __init__(self, check: Check) -> None:
-        self.draft, self.contract = check.draft, check.draft.contract
-        self.named: dict[str, Any] = Text.load(check.reason).values
+@dataclass(frozen=True)
+class Remark:
+    """A message for a page. One that is a finding has its name and its remedies."""
 
-    @cached_property
-    def days(self) -> Period:
-        stop = min(Period.month_of(self.draft.run.month).stop, self.contract.days.stop)
-        return Period(self.contract.first_unbilled, stop)
+    reason: Text
+    parks: bool = False
+    name: Text | str = ""
+    remedies: Sequence[Remedy] = ()
+
+
+@dataclass(frozen=True)
+class _Finding:
+    finding: Finding
+    contract: Contract
+    days: Period
+    # The page that shows it.
+    back: str
+
+    @property
+    def named(self) -> dict[str, Any]:
+        return self.finding.reason.values
 
     def form(self, label: Text, route: str, *args: int, **query: object) -> Remedy:
-        query["next"] = self.draft.get_absolute_url()
+        query["next"] = self.back
         return Remedy(label, f"{reverse(route, args=args)}?{urlencode(query)}")
 
     def reading(self, day: date, label: Text | None = None, **query: str) -> Remedy:
@@ -119,9 +138,14 @@ def _agreed(found: _Finding) -> Iterator[Remedy]:
 
 def _behind(found: _Finding) -> Iterator[Remedy]:
     if not found.contract.has_invoices:
-        label, eve = text("Was it billed elsewhere? Give the last day"), found.draft.run.month - DAY
+        label, eve = text("Was it billed elsewhere? Give the last day"), found.days.last.replace(day=1) - DAY
         yield found.form(label, "customers:handover_edit", found.contract.pk, billed_until=eve)
     yield Remedy(text("Bill the earlier month"), reverse("invoices:run_list"))
+
+
+def _confirm(found: _Finding) -> Iterator[Remedy]:
+    signed = signing.dumps([found.contract.pk, found.finding.dump()], salt=SALT, compress=True)
+    yield found.form(text("Confirm that it is right"), "invoices:confirm_power", finding=signed)
 
 
 def _operator(found: _Finding) -> Iterator[Remedy]:
@@ -172,6 +196,7 @@ _OFFERS: dict[str, tuple[Offer, ...]] = {
         "reading_impossible profile_differs": (_stored, _meter_data),
         "zone_unknown": (_stored, _terms),
         "above_connection_power": (_stored, _point, _meter_data),
+        "implausible_power": (_stored, _point, _meter_data, _confirm),
         "estimate_contradicted": (_FAULTY, _meter_data),
         "profile_gap profile_missing": (_profile, _MISSING, _meter_data),
         "profile_incomplete profile_estimated": (_profile, _meter_data),
@@ -194,5 +219,26 @@ _OFFERS: dict[str, tuple[Offer, ...]] = {
 
 
 def remedies(check: Check) -> list[Remedy]:
-    found = _Finding(check)
-    return [remedy for offer in _OFFERS.get(check.code, (_meter_data,)) for remedy in offer(found)]
+    draft, contract = check.draft, check.draft.contract
+    days = Period(contract.first_unbilled, min(Period.month_of(draft.run.month).stop, contract.days.stop))
+    offered = of(Finding(check.code, Text.load(check.reason)), contract, days, draft.get_absolute_url())
+    # What is confirmed is reopened instead.
+    return offered[:-1] if check.code == IMPLAUSIBLE_POWER and not check.parks else offered
+
+
+def of(finding: Finding, contract: Contract, days: Period, back: str) -> list[Remedy]:
+    found = _Finding(finding, contract, days, back)
+    return [remedy for offer in _OFFERS.get(finding.code, (_meter_data,)) for remedy in offer(found)]
+
+
+def for_invoice(stored: Iterable[Text], standing: Sequence[Part], back: str, *, parks: bool) -> Iterator[Remark]:
+    """The remarks on an invoice that was rated again."""
+    parts = {part.contract.number: (part.contract, part) for part in standing if part.contract}
+    for remark in stored:
+        number, finding = remarks.unpacked(remark) or ("", None)
+        if finding and number in parts:
+            contract, part = parts[number]
+            offered = of(finding, contract, Period.through(part.first, part.last), back)
+            yield Remark(remarks.plain(remark), parks, finding_names.name(finding.code), offered)
+        else:
+            yield Remark(remarks.plain(remark), parks)

@@ -11,11 +11,14 @@ from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
-from billing.invoices import documents, effect, history, loading, rater, sheets
-from billing.invoices.models import Document, Part, Revision
+from billing.invoices import confirming, documents, effect, history, loading, rater, sheets
+from billing.invoices.models import Check, Document, Part, Revision
+from billing.invoices.remarks import packed
 from billing.invoices.signals import one_offs_rerated
 from billing.rating import engine, vat
 from billing.rating.inputs import Law, Supply
+from billing.rating.lines import Rating
+from billing.rating.plausibility import IMPLAUSIBLE_POWER
 from common import doubts
 from common.findings import Finding
 from common.periods import Period
@@ -34,6 +37,13 @@ class Rerated:
     fresh: dict[Part, Part] = field(default_factory=dict)
     obstacles: list[Text] = field(default_factory=list)
     overcharges_only: bool = False
+    # Those of the parts that change, unless the invoice was issued with the same.
+    warnings: list[Text] = field(default_factory=list)
+
+    @property
+    def rated(self) -> bool:
+        """Whether the amounts are known. They may still wait for a confirmation."""
+        return not self.obstacles or len(self.fresh) == len(self.standing)
 
     @property
     def changed(self) -> list[Part]:
@@ -74,16 +84,38 @@ def rerate(invoices: Iterable[int], *, also_cancelled: bool = False) -> dict[int
     days = Period.through(min(part.first for _, part, _ in live), max(part.last for _, part, _ in live))
     supplies = loading.supplies(list({contract for _, _, contract in live}), days)
     law = loading.law_for(supplies.values())
+    ratings: dict[Part, Rating] = {}
     for result, part, contract in live:
-        fresh = rater.guarded(contract, _rate_again, law, supplies[contract.pk], contract, part, result)
+        fresh = rater.guarded(contract, _rate_again, law, supplies[contract.pk], contract, part, result, ratings)
         if isinstance(fresh, Finding):
-            where = contract.number
-            result.obstacles.append(
-                text("{contract} [{code}] {reason}", contract=where, code=fresh.code, reason=fresh.reason)
-            )
+            result.obstacles.append(packed(contract.number, fresh))
         else:
             result.fresh[part] = fresh
+    _check(
+        [
+            (result, contract, part, ratings[part])
+            for result, part, contract in live
+            if part in ratings and _amounts(part.sheet) != _amounts(result.fresh[part].sheet)
+        ]
+    )
     return results
+
+
+def _check(changed: list[tuple[Rerated, Contract, Part, Rating]]) -> None:
+    """A correction passes the checks of a draft."""
+    if not changed:
+        return
+    confirmed = confirming.Confirmed(contract for _, contract, _, _ in changed)
+    invoices = {part.document.corrects_id or part.document_id for _, _, part, _ in changed}
+    seen = set(Check.objects.filter(draft__document__in=invoices).values_list("draft__contract", "key"))
+    for result, contract, _, rating in changed:
+        if finding := confirmed.lacking(contract, rating):
+            result.obstacles.append(packed(contract.number, finding))
+        result.warnings += [
+            packed(contract.number, each)
+            for each in rating.warnings
+            if each.code != IMPLAUSIBLE_POWER and (contract.pk, confirming.key_of(each)) not in seen
+        ]
 
 
 def _rerate_one_offs(results: Iterable[Rerated]) -> None:
@@ -102,7 +134,9 @@ def _rerate_one_offs(results: Iterable[Rerated]) -> None:
                 live[part].fresh[part] = fresh
 
 
-def _rate_again(law: Law, supply: Supply, contract: Contract, part: Part, result: Rerated) -> Part:
+def _rate_again(
+    law: Law, supply: Supply, contract: Contract, part: Part, result: Rerated, ratings: dict[Part, Rating]
+) -> Part:
     fresh = Part(contract=part.contract, previous=part, first=part.first, last=part.last, rate_rows=",")
     # The contract may since have been ended inside the period, or before it.
     period = Period.through(part.first, part.last) & supply.days
@@ -114,6 +148,7 @@ def _rate_again(law: Law, supply: Supply, contract: Contract, part: Part, result
     fresh.rate_rows = documents.rate_rows(rating)
     tariff = law.tariff_on(supply.terms_on(period.last).tariff, period.last)
     result.overcharges_only |= not tariff.rules.corrects_undercharges
+    ratings[part] = rating
     return fresh
 
 
@@ -128,9 +163,10 @@ def notice(parts: "QuerySet[Part]") -> None:
 def notice_invoices(ids: Sequence[int]) -> None:
     now = timezone.now()
     for batch in batched(ids, 2000):
-        Revision.objects.bulk_create([Revision(invoice_id=pk) for pk in batch], ignore_conflicts=True)
+        # In this order, a row that a worker deletes meanwhile is made again.
         rows = Revision.objects.filter(invoice__in=batch).exclude(state=State.APPROVED)
         rows.update(state=State.WAITING, noticed_at=now, claimed_at=None)
+        Revision.objects.bulk_create([Revision(invoice_id=pk) for pk in batch], ignore_conflicts=True)
     if ids:
         doubts.ask_at_the_end(_effect_on, ids)
         QUEUE.wake()
@@ -148,7 +184,7 @@ def record(revision: Revision, result: Rerated, *remarks: Text) -> None:
     if result.overcharges_only and total.net > 0:
         remarks += (text("The tariff provides only for correcting overcharges, and this raises the invoice."),)
     revision.fingerprint, revision.claimed_at = result.fingerprint, None
-    revision.remarks = [each.dump() for each in (*remarks, *result.obstacles)]
+    revision.remarks = [each.dump() for each in (*remarks, *(result.obstacles or result.warnings))]
     if result.obstacles:
         revision.state, revision.sheets, revision.net, revision.gross = State.PARKED, {}, None, None
     else:

@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from billing.invoices import correcting, drafting, issuing, revising
+from billing.invoices import correcting, drafting, issuing, overlapping, revising
 
 
 @shared_task
@@ -21,3 +21,8 @@ def revise() -> None:
 @shared_task
 def correct() -> None:
     correcting.QUEUE.step()
+
+
+@shared_task
+def look_again() -> None:
+    overlapping.QUEUE.step()

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from billing.invoices.screens import checks, corrections, documents, extras, operator, runs
+from billing.invoices.screens import checks, corrections, documents, extras, not_due, operator, runs
 
 app_name = "invoices"
 urlpatterns = [
@@ -8,6 +8,7 @@ urlpatterns = [
     path("runs/start/", runs.start, name="start"),
     path("runs/<int:pk>/", runs.RunPage.as_view(), name="run"),
     path("runs/<int:pk>/progress/", runs.run_progress, name="run_progress"),
+    path("runs/<int:pk>/not-due/", not_due.NotDueList.as_view(), name="not_due"),
     path("runs/<int:pk>/issue/", runs.issue, name="issue"),
     path("runs/<int:pk>/discard/", runs.discard, name="discard"),
     path("runs/drafts/<int:pk>/", runs.draft, name="draft"),
@@ -15,6 +16,7 @@ urlpatterns = [
     path("runs/drafts/<int:pk>/release/", runs.hold, {"held": False}, name="release"),
     path("checks/", checks.CheckList.as_view(), name="check_list"),
     path("checks/waive/", checks.waive, name="waive"),
+    path("checks/confirm/", checks.ConfirmPower.as_view(), name="confirm_power"),
     path("checks/waivers/<int:pk>/reopen/", checks.reopen, name="reopen"),
     path("invoices/", documents.DocumentList.as_view(), name="document_list"),
     path("invoices/<int:pk>/", documents.document, name="document"),

@@ -4,6 +4,7 @@ from datetime import date
 from statistics import median_low
 
 from billing.rating.case import Case
+from common import calendar, power
 from common.numbers import trimmed
 from common.periods import Period
 from common.text import text
@@ -14,6 +15,8 @@ from tariffs import groups
 UNUSUAL_TIMES = 3
 UNUSUAL_FROM_KWH = 100
 MONTHS_TO_COMPARE = 3
+# Rating only reports this one. Whoever makes a document of the rating stops until a person has confirmed it.
+IMPLAUSIBLE_POWER = "implausible_power"
 
 
 def check_terms(case: Case) -> None:
@@ -67,16 +70,37 @@ def check_use(case: Case, kwh: int, history: tuple[tuple[date, int | None], ...]
             case.journal.warn("unusual_use", reason)
 
 
+def check_mean_power(case: Case, kwh: int) -> None:
+    period, connection = case.period, case.supply.connection_kw
+    limit = power.limit(connection, max(segment.kw for segment in case.segments))
+    hours = len(calendar.hours(period))
+    if kwh <= limit * hours:
+        return
+    if connection is None:
+        bound = text("{limit} kW, which is three times the contracted power", limit=trimmed(limit))
+    else:
+        bound = text("the connection's {limit} kW", limit=trimmed(limit))
+    reason = text(
+        "{kwh} kWh from {first} to {last} is a mean power of {kw} kW, above {bound}.",
+        kwh=kwh,
+        first=period.start,
+        last=period.last,
+        kw=trimmed(trimmed(kwh, 0) / hours, 1),
+        bound=bound,
+    )
+    case.journal.warn(IMPLAUSIBLE_POWER, reason)
+
+
 def check_power(case: Case, kwh: int) -> None:
+    check_mean_power(case, kwh)
     supply, limit = case.supply, case.supply.connection_kw
     if limit is None or case.segments[-1].metering != "meter":
         return
     peaks = [reading.peak for reading in supply.registers.maxima(case.period)]
-    peaks.append(trimmed(kwh, 0) / (case.period.days * 24))
     if "active_import" in supply.profile.channels:
         highest = int(series.power(supply.profile.slots("active_import", case.period)).max())
         peaks.append(trimmed(highest, 0) / series.SCALE)
-    if max(peaks) > limit:
+    if peaks and max(peaks) > limit:
         reason = text(
             "Power reached {kw} kW, above the connection's {limit} kW.", kw=trimmed(max(peaks), 1), limit=limit
         )

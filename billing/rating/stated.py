@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from billing.rating import capacity, engine, monthly, volume
+from billing.rating import capacity, engine, monthly, plausibility, volume
 from billing.rating.case import Case
 from billing.rating.energy import AGREED, Energy, Recipe
 from billing.rating.inputs import Law, Supply
@@ -66,7 +66,10 @@ class _StatedEnergy(Energy):
 def forecast(law: Law, supply: Supply, days: Period, kwh: Mapping[str, int], annual: AnnualUse) -> Rating:
     """Overrun, reactive energy and a direct line are left to the reading."""
     case = _case(law, supply, days, kwh, annual)
-    return _rating(case, _lines(case, (*_ON_ENERGY, *_ON_TIME)), sum(kwh.values()))
+    lines = _lines(case, (*_ON_ENERGY, *_ON_TIME))
+    plausibility.check_terms(case)
+    plausibility.check_mean_power(case, sum(kwh.values()))
+    return _rating(case, lines, sum(kwh.values()))
 
 
 def purchase(
@@ -78,6 +81,7 @@ def purchase(
     if any(kwh.values()):
         _require_all_known_ahead(case)
         lines += _lines(case, _ON_ENERGY)
+        plausibility.check_terms(case)
     for days in fixed:
         earlier = _case(law, supply, days, {}, annual)
         lines += _lines(earlier, _ON_TIME)

@@ -6,8 +6,13 @@ class AccessConfig(AppConfig):
     name = "common.access"
 
     def ready(self) -> None:
+        from django.conf import settings
+        from django.db.models.signals import pre_save
+
+        from common.access import sessions
         from common.access.history import watching
 
+        pre_save.connect(sessions.before_saving, sender=settings.AUTH_USER_MODEL)
         watching.connect()
 
 

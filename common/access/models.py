@@ -54,3 +54,12 @@ class LinkRequest(models.Model):
 
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, primary_key=True, related_name="+")
     at = models.DateTimeField()
+
+
+class Submission(models.Model):
+    """A form that was sent lately, kept so that a repeat of it does nothing."""
+
+    key = models.CharField(max_length=64, unique=True)
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+    # Where it led. Empty while it is being handled.
+    led_to = models.TextField(blank=True)

@@ -1,11 +1,12 @@
 """Tables for people's spreadsheets. Numbers and dates keep their types, and text never becomes a formula."""
 
 import csv
+import traceback
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
-from io import TextIOWrapper
+from io import BytesIO, TextIOWrapper
 from tempfile import TemporaryFile
 from typing import IO, Any, TypeAlias
 
@@ -56,6 +57,20 @@ def _spelt(cell: Cell) -> str:
 
 
 def write_xlsx(head: Sequence[str], rows: Rows, file: IO[bytes]) -> None:
+    from xlsxwriter.exceptions import FileCreateError
+
+    # Packed in memory, because an archive that meets a full disk cannot be closed without a traceback.
+    packed = BytesIO()
+    try:
+        _write_workbook(head, rows, packed)
+    except FileCreateError as error:
+        # It wraps the system's error, such as a full disk, which callers know how to report.
+        traceback.clear_frames(error.args[0].__traceback__)
+        raise error.args[0] from None
+    file.write(packed.getbuffer())
+
+
+def _write_workbook(head: Sequence[str], rows: Rows, file: IO[bytes]) -> None:
     from xlsxwriter import Workbook
 
     options = {"constant_memory": True, "remove_timezone": True}

@@ -6,7 +6,9 @@ import pytest
 from django.apps import apps
 from django.core.files.storage import default_storage
 from django.core.management import CommandError
-from django.db import connection
+from django.db import DatabaseError, connection
+from django.db.migrations import Migration
+from django.db.migrations.executor import MigrationExecutor
 
 from billing.delivery import pdfs
 from billing.delivery.ksef.models import EInvoice
@@ -29,15 +31,21 @@ def issued(installed):
     return list(Document.objects.order_by("pk"))
 
 
+def verify():
+    connection.check_constraints()
+    guards.install()
+    return command("verify")
+
+
 def faults():
     with pytest.raises(CommandError) as failure:
-        command("verify")
+        verify()
     return str(failure.value).splitlines()[1:]
 
 
 def test_untouched_invoices_pass_with_their_pdfs_made_or_waiting(issued):
     pdfs.content(issued[0])
-    assert command("verify") == "Invoices checked: 3. All is in order.\n"
+    assert verify() == "Invoices checked: 3. All is in order.\n"
 
 
 @pytest.mark.parametrize("place", [0, 1, 2])
@@ -123,3 +131,22 @@ def test_xml_that_is_altered_or_gone_is_named(issued):
     gone, altered = faults()
     assert gone == "FV/2026/000041 has no XML."
     assert "FV/2026/000042" in altered and "XML" in altered
+
+
+def test_missing_triggers_are_a_fault(issued):
+    with pytest.raises(CommandError, match=r"triggers are missing: invoices_document_no_update, .*invoices_part_once"):
+        command("verify")
+
+
+def test_a_failed_migration_leaves_the_triggers_in_place(transactional_db, installed, monkeypatch):
+    def fail(*_, **__):
+        assert list(guards.faults())
+        raise DatabaseError("the migration failed")
+
+    monkeypatch.setattr(MigrationExecutor, "migrate", fail)
+    monkeypatch.setattr(
+        MigrationExecutor, "migration_plan", lambda *_, **__: [(Migration("9999_faulty", "invoices"), False)]
+    )
+    with pytest.raises(CommandError, match="the migration failed"):
+        command("setup")
+    assert list(guards.faults()) == []

@@ -19,6 +19,8 @@ MAY_BE_EMPTY = {
     "axes_accesslog",
     "django_admin_log",
     "django_session",
+    "access_submission",
+    "invoices_recentchange",
 }
 
 

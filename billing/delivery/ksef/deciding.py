@@ -11,8 +11,10 @@ from billing.delivery import pdfs
 from billing.delivery.ksef import numbers, work
 from billing.delivery.ksef.answers import Trouble
 from billing.delivery.ksef.models import EInvoice, Environment, Link
+from billing.delivery.models import Pdf
 from billing.invoices import numbering
-from common.text import Refusal, text
+from common import doubts
+from common.text import Refusal, joined, text
 
 State = EInvoice.State
 TRIALS = (Environment.TEST, Environment.DEMO)
@@ -125,3 +127,22 @@ def enter_number(pk: int, typed: str, user: str) -> None:
         session=None,
     )
     pdfs.QUEUE.wake()
+
+
+@transaction.atomic
+def clear_number(pk: int) -> None:
+    """Takes back a number that was typed for the wrong invoice."""
+    numbering.lock()
+    einvoice = EInvoice.objects.select_for_update().get(pk=pk)
+    document, number = einvoice.document, einvoice.ksef_number
+    if not (einvoice.state == State.ACCEPTED and einvoice.entered_by):
+        raise Refusal(text("Only a number that was entered by hand can be cleared."))
+    doubts.ask(text("{number} will no longer count as being in KSeF.", number=document.number))
+    if Pdf.objects.filter(document=document).exclude(sha256="").exists():
+        doubts.ask(text("Its PDF is already made and stays as it is. Tell the buyer if it shows this number."))
+    if quoting := EInvoice.objects.filter(original_number=number).values_list("document__number", flat=True):
+        doubts.ask(text("These corrections quote the number, and cannot change: {numbers}.", numbers=joined(quoting)))
+    # It keeps its code if KSeF had rejected it before the number was typed.
+    rejected = einvoice.code is not None and Link.current().environment == Environment.PRODUCTION
+    state, environment = (State.REJECTED, Environment.PRODUCTION) if rejected else (State.OUTSIDE, Environment.OFF)
+    EInvoice.objects.filter(pk=pk).update(state=state, environment=environment, ksef_number="", entered_by="")

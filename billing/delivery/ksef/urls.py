@@ -12,5 +12,6 @@ urlpatterns = [
     path("invoices/<int:pk>/xml/", views.xml, name="xml"),
     path("invoices/<int:pk>/ksef/send/", views.send, name="send"),
     path("invoices/<int:pk>/ksef/number/", views.NumberPage.as_view(), name="number"),
+    path("invoices/<int:pk>/ksef/number/clear/", views.clear_number, name="clear_number"),
     path("invoices/<int:pk>/ksef/receipt/", views.receipt, name="receipt"),
 ]

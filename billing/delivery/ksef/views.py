@@ -123,6 +123,13 @@ class NumberPage(FormPage):
         return self.einvoice.document
 
 
+@require_POST
+def clear_number(request: HttpRequest, pk: int) -> HttpResponseBase:
+    einvoice = get_object_or_404(EInvoice, document=pk)
+    attempt(request, lambda: deciding.clear_number(einvoice.pk), _("The KSeF number is cleared."))
+    return redirect(einvoice.document)
+
+
 def xml(request: HttpRequest, pk: int) -> HttpResponseBase:
     einvoice = get_object_or_404(EInvoice, document=pk)
     try:

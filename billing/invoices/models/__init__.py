@@ -1,7 +1,7 @@
 from billing.invoices.models.documents import Document, Extra, Part, Run
 from billing.invoices.models.operator import Counter, Operator
 from billing.invoices.models.parallel import EarlierTotal, ParallelRun
-from billing.invoices.models.review import Check, Draft, Revision, Waiver
+from billing.invoices.models.review import Check, Draft, RecentChange, Revision, Waiver
 
 __all__ = [
     "Check",
@@ -13,6 +13,7 @@ __all__ = [
     "Operator",
     "ParallelRun",
     "Part",
+    "RecentChange",
     "Revision",
     "Run",
     "Waiver",

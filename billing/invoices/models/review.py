@@ -40,6 +40,8 @@ class Draft(models.Model):
     difference = MoneyField(_("difference, net"), null=True)
     score = models.BigIntegerField(default=0)
     comparison = models.JSONField(null=True)
+    # As `issue_dates.rests_on` gives it.
+    rests_on = models.DateField(null=True)
     issue_date = models.DateField(null=True)
     approved_by = models.CharField(max_length=150, blank=True)
     document = models.ForeignKey(Document, models.PROTECT, verbose_name=_("invoice"), null=True, related_name="+")
@@ -78,6 +80,8 @@ class Waiver(models.Model):
     reason = models.CharField(_("reason"), max_length=250)
     given_at = models.DateTimeField(default=timezone.now)
     given_by = models.CharField(max_length=150)
+    # It then lets the document be issued, as `confirming` describes.
+    confirms = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return self.reason
@@ -136,3 +140,19 @@ class Revision(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("invoices:correct", args=[self.invoice_id])
+
+
+class RecentChange(models.Model):
+    """A change of data or of prices that may have overlapped with issuing, as `overlapping` describes."""
+
+    # By the id of each delivery point, the first day that the change bears on.
+    points = models.JSONField(default=dict)
+    # The days whose prices changed, up to but not including `stop`.
+    start = models.DateField(null=True)
+    stop = models.DateField(null=True)
+    # The id of the last document that the change could see.
+    last_document = models.BigIntegerField()
+    claimed_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"after document {self.last_document}"

@@ -1,16 +1,20 @@
 """The worklist."""
 
+from functools import cached_property
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.core import signing
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from billing.invoices import checks
+from billing.invoices import checks, remedies
 from billing.invoices.models import Check, Waiver
-from billing.invoices.screens import runs, tables
-from common.views import ListPage, attempt, go_back
+from billing.invoices.screens import forms, runs, tables
+from common.findings import Finding
+from common.views import FormPage, ListPage, attempt, go_back
+from customers.models import Contract
 
 
 class CheckList(ListPage):
@@ -39,3 +43,36 @@ def waive(request: HttpRequest) -> HttpResponse:
 def reopen(request: HttpRequest, pk: int) -> HttpResponse:
     checks.reopen(get_object_or_404(Waiver, pk=pk))
     return go_back(request, "invoices:check_list")
+
+
+class ConfirmPower(FormPage):
+    """The finding comes signed in the address, since a forecast's is stored nowhere."""
+
+    title, template_name = _("Confirm the energy"), "invoices/confirm_power.html"
+    intro = _(
+        "A mistyped reading, multiplier or unit is far likelier than this much energy. "
+        "Confirm it only after checking the meter. The confirmation holds while these figures stay the same."
+    )
+    form_class, button, done = forms.ReasonForm, _("Confirm"), _("Confirmed.")
+
+    @cached_property
+    def _signed(self) -> list[Any]:
+        try:
+            return signing.loads(self.request.GET.get("finding", ""), salt=remedies.SALT)
+        except signing.BadSignature:
+            raise Http404 from None
+
+    @cached_property
+    def subject(self) -> Contract:
+        return get_object_or_404(Contract, pk=self._signed[0])
+
+    @cached_property
+    def finding(self) -> Finding:
+        return Finding.load(self._signed[1])
+
+    def back(self) -> str:
+        return self.subject.get_absolute_url()
+
+    def save(self, form: Any) -> Contract:
+        checks.confirm(self.subject, self.finding, form.cleaned_data["reason"], self.user)
+        return self.subject

@@ -10,10 +10,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from billing.invoices import correcting, history, revising, sheets
+from billing.invoices import correcting, history, remarks, remedies, revising, sheets
 from billing.invoices.models import Document, Revision
 from billing.invoices.screens import forms, tables
-from common.text import Refusal, Text, text
+from common import doubts
+from common.text import Refusal, Text, joined, text
 from common.views import FormPage, ListPage, attempt, tell_errors
 
 State = Revision.State
@@ -52,12 +53,19 @@ def issue_all(request: HttpRequest) -> HttpResponse:
     )
     if form.is_valid() and chosen.is_valid():
         day, reason, mark = (form.cleaned_data[name] for name in ("issue_date", "reason", "reviewed"))
-        user = request.user.get_username()
-        attempt(
-            request,
-            lambda: correcting.approve(chosen.qs, day, reason, user, reviewed=mark),
-            _("The corrections are being issued, and will be among the invoices."),
-        )
+
+        def work() -> None:
+            warned = list(
+                chosen.qs.filter(state=State.READY).exclude(remarks=[]).values_list("invoice__number", flat=True)
+            )
+            correcting.approve(chosen.qs, day, reason, request.user.get_username(), reviewed=mark)
+            if warned:
+                named = joined(warned[:10])
+                doubts.ask(
+                    text("Corrections with warnings: {count}, such as {numbers}.", count=len(warned), numbers=named)
+                )
+
+        attempt(request, work, _("The corrections are being issued, and will be among the invoices."))
     else:
         tell_errors(request, form)
     return redirect("invoices:revision_list")
@@ -94,6 +102,12 @@ class Correct(_InvoicePage):
         return super().get_context_data(
             form=form or self.form_class(initial=_initial(self.revisions)),
             revision=revision,
+            remarks=remedies.for_invoice(
+                map(Text.load, revision.remarks if revision else ()),
+                standing,
+                self.request.path,
+                parks=bool(revision and revision.state == State.PARKED),
+            ),
             pairs=[(part, new) for part, new in zip(standing, after, strict=True) if part.sheet is not new],
             totals=sheets.vat_rows(sheets.change(before, after)),
             **options,
@@ -105,7 +119,7 @@ class Correct(_InvoicePage):
             raise Refusal(text("There is nothing to correct."))
         correcting.finish(self.revisions)
         if left := self.revisions.first():
-            raise Refusal(*map(Text.load, left.remarks))
+            raise Refusal(*(remarks.plain(Text.load(each)) for each in left.remarks))
         return history.latest(self.invoice)
 
 
@@ -161,8 +175,13 @@ class Cancel(_InvoicePage):
 
 
 class Reissue(_InvoicePage):
-    title, form_class, template_name = _("New invoice for the same days"), forms.DateForm, "invoices/of_invoice.html"
+    title, form_class, template_name = _("New invoice for the same days"), forms.DateForm, "invoices/reissue.html"
     button, done = _("Issue the invoice"), _("The invoice is issued.")
+
+    def remarks(self) -> list[remedies.Remark]:
+        result = revising.rerate([self.invoice.pk], also_cancelled=True)[self.invoice.pk]
+        found, parks = result.obstacles or result.warnings, bool(result.obstacles)
+        return list(remedies.for_invoice(found, result.standing, self.request.path, parks=parks))
 
     def save(self, form: Any) -> Document:
         return correcting.reissue(self.invoice, form.cleaned_data["issue_date"], self.user)

@@ -34,6 +34,7 @@ class ExtraNew(FormPage):
 
     def save(self, form: Any) -> str:
         line = extras.free_line(form.cleaned_data["name"], form.cleaned_data["net"], timezone.localdate())
+        extras.doubt_amount(self.contract, line.net)
         extras.add(self.contract, [line], outside_vat=form.cleaned_data["outside_vat"], user=self.user)
         return reverse("invoices:extra_list")
 

@@ -42,8 +42,13 @@ class CancelForm(CorrectionForm):
     )
 
 
-class DismissForm(Styled, forms.Form):
+class ReasonForm(Styled, forms.Form):
+    wide = ("reason",)
+
     reason = forms.CharField(label=_("Reason"), max_length=240)
+
+
+class DismissForm(ReasonForm):
     reviewed = forms.CharField(widget=forms.HiddenInput)
 
 

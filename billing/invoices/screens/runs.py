@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Count, OuterRef, Q, Subquery
+from django.db.models import Count, OuterRef, Q, Subquery, Sum
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from billing.invoices import drafting, issuing, numbering, progress, sheets
-from billing.invoices.models import Draft, Operator, Run
+from billing.invoices import drafting, issuing, not_due, numbering, progress, sheets
+from billing.invoices.models import Draft, Extra, Operator, Run
 from billing.invoices.screens import forms, tables
 from common.listing import SearchFilter
 from common.periods import Period, add_months
@@ -73,7 +73,11 @@ class RunPage(ListPage):
         operator = Operator.objects.first()
         month_end = Period.month_of(self.run.month).last
         day = max(timezone.localdate(), month_end)
+        ready = self.run.drafts.filter(state=State.READY, held=False)
+        outside_vat = Extra.objects.filter(document=None, outside_vat=True, contract__in=ready.values("contract"))
         return super().get_context_data(
+            not_due=not_due.counts(self.run),
+            outside_vat=outside_vat.aggregate(count=Count("pk"), net=Sum("net")),
             run=self.run,
             month_end=month_end,
             progress=progress.of(self.run),
@@ -124,6 +128,7 @@ def draft(request: HttpRequest, pk: int) -> HttpResponse:
         "draft": record,
         "checks": record.checks.select_related("waiver"),
         "totals": sheets.vat_rows(sheets.totals([record.sheet])) if record.sheet else [],
+        "settlement": sheets.settlement(record.contract.extras.filter(document=None, outside_vat=True)),
         "following": record.run.drafts.filter(
             Q(state=State.PARKED) | Q(state=State.READY, warnings__gt=0), pk__gt=pk
         ).first(),

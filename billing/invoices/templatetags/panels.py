@@ -7,14 +7,21 @@ from urllib.parse import urlencode
 from django import template
 from django.utils.translation import gettext as _
 
-from billing.invoices import finding_names, remedies, sheets
+from billing.invoices import finding_names, remarks, remedies, sheets
 from billing.invoices.models import Document, Part, Revision
 from billing.invoices.screens.tables import DocumentFilter, DocumentTable
+from common.display import say
+from common.text import Text
 
 register = template.Library()
 register.filter("finding_name", finding_names.name)
 register.filter("remedies", remedies.remedies)
 _LATEST = 12
+
+
+@register.filter
+def remark(dumped: list[Any]) -> str:
+    return say(remarks.plain(Text.load(dumped)))
 
 
 @register.inclusion_tag("invoices/panel.html", takes_context=True)

@@ -15,7 +15,7 @@ from billing.payments.models import Account
 from billing.rating import history, segments, stated, vat
 from billing.rating.inputs import Law, Supply
 from billing.rating.lines import reach
-from common.findings import Parked
+from common.findings import Finding, Parked
 from common.numbers import whole
 from common.periods import DAY, Period, add_months
 from common.text import Refusal, text
@@ -30,6 +30,7 @@ class Quote:
     rate_rows: str
     # What the payer has overpaid and has not asked back.
     overpaid: Decimal = ledger.ZERO
+    warnings: tuple[Finding, ...] = ()
 
     @property
     def total(self) -> vat.Total:
@@ -70,7 +71,9 @@ def priced(
     rating = stated.purchase(law, supply, Period.through(day, day), kwh, fixed, use)
     pairs = [[days.start.isoformat(), days.last.isoformat()] for days in fixed]
     facts = {"day": day.isoformat(), "kwh": dict(kwh), "fixed": pairs, "annual": annual}
-    return Quote(sheets.sheet(contract, rating) | {"purchase": facts}, documents.rate_rows(rating))
+    return Quote(
+        sheets.sheet(contract, rating) | {"purchase": facts}, documents.rate_rows(rating), warnings=rating.warnings
+    )
 
 
 def _year_to(day: date) -> Period:

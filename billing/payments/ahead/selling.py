@@ -6,18 +6,22 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Max
 from django.utils import timezone
 
-from billing.invoices import documents, sheets
+from billing.invoices import documents, issue_dates, sheets
 from billing.invoices.models import Document, Operator, Part
 from billing.payments.ahead import quoting
 from billing.payments.ahead.models import Purchase
 from billing.payments.ahead.quoting import Quote
+from billing.rating.plausibility import UNUSUAL_FROM_KWH, UNUSUAL_TIMES
+from common import dating, doubts
 from common.text import Refusal, text
 from customers.models import Contract
 
 # A transfer is booked from the bank statement, so marking it paid here would count it twice.
 CASH, CARD, TRANSFER = "cash", "card", "transfer"
+_LARGE_FIRST_KWH = 1000
 
 
 def offer(contract: Contract, day: date, wanted: Mapping[str, int] | Decimal) -> Quote:
@@ -45,7 +49,12 @@ def sell(
         raise Refusal(text("Type the number of the token or receipt."))
     require_new_token(contract.pk, token)
     quote = _as_seen(offer(contract, day, wanted), seen)
-    document = _document(operator, contract, quote, day, f"zakup w systemie przedpłatowym nr {token}", token, user)
+    dating.happened(text("The day of the purchase"), day)
+    _doubt_size(contract, quote.sheet["kwh"])
+    # A purchase that is entered late is invoiced with the date of the last number, and keeps its own as the sale's.
+    issue_date = issue_dates.earliest(operator.number_pattern, day)
+    subject = f"zakup w systemie przedpłatowym nr {token}"
+    document = _document(operator, contract, quote, issue_date, subject, token, user)
     # The ledger puts the credited overpayment on the invoice, as it does on any other.
     if paid != TRANSFER and quote.to_pay:
         label = text("Paid in cash") if paid == CASH else text("Paid by card")
@@ -64,6 +73,14 @@ def close(contract: Contract, issue_date: date, *, seen: str | None = None, user
         raise Refusal(text("The invoice cannot be dated before the last day that it charges for."))
     subject = "opłaty stałe niepobrane w systemie przedpłatowym"
     return _issue(operator, _document(operator, contract, quote, issue_date, subject, "", user), quote)
+
+
+def _doubt_size(contract: Contract, kwh: int) -> None:
+    earlier = Purchase.objects.filter(contract=contract, cancelled=False).aggregate(most=Max("kwh"))["most"]
+    if earlier and kwh >= UNUSUAL_FROM_KWH and kwh > UNUSUAL_TIMES * earlier:
+        doubts.ask(text("This is {kwh} kWh, and the largest purchase so far was {most} kWh.", kwh=kwh, most=earlier))
+    elif not earlier and kwh > _LARGE_FIRST_KWH:
+        doubts.ask(text("{kwh} kWh is much for a first purchase. Check the figure.", kwh=kwh))
 
 
 def require_new_token(contract: int, token: str) -> None:

@@ -12,11 +12,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from billing.invoices import loading
+from billing.invoices import loading, remedies
 from billing.invoices.models import Document
 from billing.payments.ahead import forecasting, forms, prepaid, quoting, selling, settling
 from billing.payments.ahead.models import Forecast, Plan, Purchase
 from billing.rating import segments, stated
+from billing.rating.plausibility import IMPLAUSIBLE_POWER
 from common.display import say
 from common.findings import Finding, Parked
 from common.periods import Period
@@ -38,6 +39,14 @@ def _month(request: HttpRequest) -> date:
     return form.cleaned_data["month"] or timezone.localdate().replace(day=1)
 
 
+def _remedies(contract: Contract, finding: Finding, month: date, back: str) -> list[remedies.Remedy]:
+    estimate = remedies.Remedy(text("Enter an estimate"), reverse("ahead:plan", args=[contract.pk]))
+    if finding.code in ("forecast_basis_missing", "forecast_empty", "zone_unknown"):
+        return [estimate]
+    offered = remedies.of(finding, contract, Period.month_of(month), back)
+    return [estimate, offered[-1]] if finding.code == IMPLAUSIBLE_POWER else offered
+
+
 def overview(request: HttpRequest) -> HttpResponse:
     month = _month(request)
     page = Paginator(list(forecasting.due(month)), PAGE).get_page(request.GET.get("page"))
@@ -46,7 +55,11 @@ def overview(request: HttpRequest) -> HttpResponse:
     context = {
         "month": month,
         "page": page,
-        "stopped": [(contract, each) for contract, each in results.items() if isinstance(each, Finding)],
+        "stopped": [
+            (contract, each, _remedies(contract, each, month, request.get_full_path()))
+            for contract, each in results.items()
+            if isinstance(each, Finding)
+        ],
         "ready": list(ready.items()),
         "net": sum(each.net for each in ready.values()),
         "seen": " ".join(f"{contract.pk}:{each.fingerprint}" for contract, each in ready.items()),
@@ -66,19 +79,20 @@ def issue(request: HttpRequest) -> HttpResponse:
     pairs = (each.partition(":") for each in request.POST.get("seen", "").split()[:PAGE])
     seen = {int(pk): mark for pk, _colon, mark in pairs if pk.isdecimal() and len(pk) < 10}
 
+    results: dict[Contract, Document | Text] = {}
+
     def work() -> None:
         day, user = form.cleaned_data["issue_date"], request.user.get_username()
-        results = forecasting.issue(list(seen), month, day, user, seen=seen)
+        results.update(forecasting.issue(list(seen), month, day, user, seen=seen))
+
+    if not form.is_valid():
+        tell_errors(request, form)
+    elif attempt(request, work, None):
         count = sum(isinstance(each, Document) for each in results.values())
         messages.success(request, say(text("Invoices issued: {count}.", count=count)))
         for contract, each in results.items():
             if isinstance(each, Text):
                 messages.error(request, f"{contract}: {say(each)}")
-
-    if form.is_valid():
-        attempt(request, work, None)
-    else:
-        tell_errors(request, form)
     return redirect(f"{reverse('ahead:overview')}?month={month:%Y-%m}")
 
 

@@ -20,9 +20,9 @@ from django.views.decorators.cache import never_cache
 from django.views.generic import FormView
 
 from common.access import lockout, resetting, two_factor
+from common.access.sessions import HALFWAY
 
 SECONDS_FOR_CODE = 300
-_HALFWAY = "password_accepted"
 
 
 class SignIn(auth.LoginView):
@@ -35,7 +35,7 @@ class SignIn(auth.LoginView):
             return super().form_valid(form)
         # Nobody is signed in until the code is right, so no page has to ask whether it was.
         session.cycle_key()
-        session[_HALFWAY] = {
+        session[HALFWAY] = {
             "user": user.pk,
             "password": user.get_session_auth_hash(),
             "until": time() + SECONDS_FOR_CODE,
@@ -56,17 +56,17 @@ class CodeForm(forms.Form):
 @login_not_required
 @never_cache
 def code(request: HttpRequest) -> HttpResponse:
-    halfway = request.session.get(_HALFWAY)
+    halfway = request.session.get(HALFWAY)
     user = halfway and User.objects.filter(pk=halfway["user"], is_active=True).first()
     if not (halfway and user) or halfway["until"] < time() or halfway["password"] != user.get_session_auth_hash():
-        request.session.pop(_HALFWAY, None)
+        request.session.pop(HALFWAY, None)
         return redirect("login")
     form, named = CodeForm(request.POST or None), {"username": user.username}
     if form.is_valid():
         if not AxesProxyHandler.is_allowed(request, named):
             return locked_out(request)
         if two_factor.accepts(user, form.cleaned_data["code"]):
-            del request.session[_HALFWAY]
+            del request.session[HALFWAY]
             login(request, user)
             return redirect(halfway["next"])
         user_login_failed.send(__name__, credentials=named, request=request)

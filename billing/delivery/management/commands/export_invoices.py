@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from billing.delivery import pdfs
 from billing.invoices import exports
 from billing.invoices.models import Document
-from common import commands
+from common import commands, files
 from common.text import Refusal, Text, text
 from common.work import batched
 
@@ -45,7 +45,7 @@ class Command(commands.Command):
         self.stdout.write("]")
 
     def _xlsx(self, documents: "QuerySet[Document]", path: Path) -> None:
-        with path.open("wb") as file:
+        with files.whole(path) as file:
             exports.write_xlsx(documents, file)
         self.tell(text("Written: {path}", path=str(path)))
 
@@ -55,7 +55,7 @@ class Command(commands.Command):
             stem = Path(pdfs.file_name(document)).stem
             if stem.lower() in taken:
                 stem += f"_{document.pk}"
-            (folder / f"{stem}.xml").write_bytes(document.einvoice.xml)
+            files.write(folder / f"{stem}.xml", document.einvoice.xml)
             taken.add(stem.lower())
         self.tell(text("E-invoices written to {folder}: {count}.", folder=str(folder), count=len(taken)))
 
@@ -70,7 +70,7 @@ class Command(commands.Command):
                 if name.lower() in taken:
                     name = name.replace(".pdf", f"_{document.pk}.pdf")
                 try:
-                    (folder / name).write_bytes(pdfs.content(document))
+                    files.write(folder / name, pdfs.content(document))
                     taken.add(name.lower())
                 except Refusal as refusal:
                     faults += refusal.reasons

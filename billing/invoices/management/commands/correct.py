@@ -4,7 +4,8 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils import timezone
 
-from billing.invoices import correcting, revising
+from billing.invoices import correcting, remarks, revising
+from billing.invoices.management import confirming
 from billing.invoices.models import Document, Part, Revision, Run
 from common import commands
 from common.text import Refusal, Text, joined, text
@@ -20,12 +21,19 @@ class Command(commands.Command):
         parser.add_argument("--issue", action="store_true")
         parser.add_argument("--issue-date", type=commands.day_argument, metavar="DATE", help="today, unless given")
         parser.add_argument("--reason", default="", help="printed on the corrections")
+        confirming.add_flag(parser)
 
-    def handle(self, *, month: date, issue: bool, issue_date: date | None, reason: str, **_: Any) -> None:
+    def handle(
+        self, *, month: date, issue: bool, issue_date: date | None, reason: str, confirm_power: Any = (), **_: Any
+    ) -> None:
         if len(reason) > 240:
             raise Refusal(text("The text is longer than {most} characters.", most=240))
         revisions = Revision.objects.filter(invoice__run__month=month).select_related("invoice").defer("sheets")
         revising.notice(Part.objects.filter(document__run__month=month))
+        revising.finish(revisions)
+        stops = revisions.filter(state=State.PARKED).values_list("remarks", flat=True)
+        found = (remarks.unpacked(Text.load(remark)) for each in stops for remark in each)
+        confirming.confirm(confirm_power, filter(None, found), self.warn)
         revising.finish(revisions)
         for each in revisions.filter(state__in=[State.READY, State.DISMISSED]):
             if each.state == State.DISMISSED:

@@ -5,7 +5,7 @@ from typing import Any
 
 from billing.reports import catalogue
 from billing.reports.report import months_between
-from common import commands
+from common import commands, files
 from common.tables import writing
 
 
@@ -28,7 +28,7 @@ class Command(commands.Command):
         chosen = catalogue.table_of(built, table)
         out.mkdir(parents=True, exist_ok=True)
         path = out / f"{catalogue.file_name(report, chosen, months)}.{form}"
-        with path.open("wb") as file:
+        with files.whole(path) as file:
             (writing.write_xlsx if form == "xlsx" else writing.write_csv)(*chosen.written(), file)
         for warning in built.warnings:
             self.warn(warning)

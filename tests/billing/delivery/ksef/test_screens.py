@@ -20,7 +20,7 @@ from common.text import Refusal
 from config import tasks
 from customers.models import Customer
 from tests.billing.fees.support import STRANGER, enter, last_document, refused
-from tests.helpers import bill, metered
+from tests.helpers import bill, confirmed, metered, questions
 
 from .standin import signer
 
@@ -71,6 +71,18 @@ def test_with_ksef_off_the_xml_is_downloaded_and_a_number_entered(installed, cle
     correction = correcting.cancel(document, LATER, "Błąd")
     assert number().encode() in bytes(stored(correction).xml)
     assert "already belongs" in post(clerk, reverse("ksef:number", args=[correction.pk]), number=number())
+
+
+def test_a_number_typed_for_the_wrong_invoice_can_be_cleared(installed, clerk):
+    document = invoice()
+    clear = reverse("ksef:clear_number", args=[document.pk])
+    assert "entered by hand" in post(clerk, clear)
+    assert "Clear the number" in post(clerk, reverse("ksef:number", args=[document.pk]), number=number())
+    correction = correcting.cancel(document, LATER, "Błąd")
+    assert f"cannot change: {correction.number}" in questions(clerk.post(clear))
+    confirmed(clerk, clear)
+    assert (stored(document).state, stored(document).ksef_number) == ("outside", "")
+    assert "Entered by clerk" in post(clerk, reverse("ksef:number", args=[correction.pk]), number=number())
 
 
 def test_verify_finds_altered_xml(installed):

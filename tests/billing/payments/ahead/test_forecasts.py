@@ -26,7 +26,7 @@ from customers.metering.models import Reading
 from customers.models import Contract, Customer
 from tariffs import store
 from tariffs.models import Tariff
-from tests.helpers import ADDRESS, bill, command, contract, draft, read
+from tests.helpers import ADDRESS, bill, command, confirmed, contract, draft, questions, read, warned
 
 JULY, LATER = date(2010, 7, 1), date(2011, 3, 1)
 
@@ -191,7 +191,7 @@ def test_a_clerk_opts_in_reviews_and_issues_what_was_shown(pkp, clerk):
     clerk.post(plan, {"since": "2010-07", "kwh_day": "200", "kwh_night": "100"})
     shown = clerk.get("/ahead/?month=2010-07").context["seen"]
     for seen, count in ((stale, 0), ("x:y 9", 0), (shown, 1), (shown, 1)):
-        clerk.post("/ahead/issue/?month=2010-07", {"seen": seen, "issue_date": "2010-07-01"})
+        confirmed(clerk, "/ahead/issue/?month=2010-07", {"seen": seen, "issue_date": "2010-07-01"})
         assert Document.objects.count() == count
     assert Document.objects.get().net == Decimal("130.75")
     assert "300 kWh a month" in clerk.get(made.get_absolute_url()).text
@@ -274,3 +274,33 @@ def test_correcting_a_forecast_to_zero_does_not_repeat_it_unasked(pkp, clerk):
     first, final = forecast(made), settled(made)
     ticked = [clerk.get(f"/invoices/{each.pk}/cancel/").context["form"]["reissue"].value() for each in (first, final)]
     assert ticked == [False, True]
+
+
+def test_a_forecast_is_not_dated_before_its_contract(installed, clerk):
+    made = contract(start="2026-07-01", billing_months=2)
+    forecasting.agree(made, made.start, {"all_day": 100})
+    seen = clerk.get("/ahead/?month=2026-07").context["seen"]
+    page = clerk.post("/ahead/issue/?month=2026-07", {"seen": seen, "issue_date": "2026-06-20"}, follow=True)
+    assert "the first day of contract U1 is later" in page.text and not Document.objects.exists()
+    assert "first day of contract U1" in warned("forecast", "2026-07", "--issue", "--issue-date", "2026-06-20")
+    assert Document.objects.count() == 1
+
+
+def test_a_forecast_of_implausible_power_waits_for_a_confirmation(installed, clerk):
+    # 3 × 12 kW × 744 h is 26,784 kWh.
+    made = contract(start="2026-07-01", billing_months=2)
+    forecasting.agree(made, made.start, {"all_day": 26785})
+    assert "Confirm that it is right" in clerk.get("/ahead/?month=2026-07").text
+    with pytest.raises(CommandError, match="three times the contracted power"):
+        command("forecast", "2026-07", "--issue")
+    assert "issued: 1" in command("forecast", "2026-07", "--issue", "--confirm-power", "U1", "A new furnace")
+
+
+def test_a_tenfold_estimate_is_asked_about(installed, clerk):
+    made = contract(billing_months=2, overrun=False)
+    read(made, {"2026-04-30": 0, "2026-06-30": 600})
+    bill("2026-06")
+    plan = f"/ahead/{made.pk}/forecasts/"
+    assert "about 300 kWh" in questions(clerk.post(plan, {"since": "2026-07", "kwh_all_day": "3000"}))
+    assert "Check the year" in questions(clerk.post(plan, {"since": "2062-07", "kwh_all_day": "300"}))
+    assert not Plan.objects.exists()

@@ -15,6 +15,7 @@ from billing.invoices.models import Document, Extra, Revision
 from billing.payments import ledger
 from billing.payments.ahead import prepaid, selling
 from billing.payments.models import Account, Entry
+from common import doubts
 from common.text import Refusal
 from customers import editing
 from tests.helpers import bill, command, contract, draft, read
@@ -232,3 +233,19 @@ def test_a_payment_booked_after_the_offer_was_shown_stops_the_sale(installed):
     ledger.pay(made.customer, Decimal(20), day)
     with pytest.raises(Refusal, match="not the one that was shown"):
         buy(made, "2026-05-10", seen=seen)
+
+
+def test_a_tenfold_purchase_is_asked_about(installed):
+    made = kiosk()
+    buy(made, "2026-05-10")
+    with pytest.raises(doubts.Unconfirmed, match="largest purchase so far"), doubts.asking(""):
+        buy(made, "2026-05-20", 1000)
+    assert Document.objects.count() == 1
+
+
+def test_a_purchase_that_is_entered_late_keeps_the_numbers_in_order(installed):
+    made = kiosk()
+    buy(made, "2026-05-20")
+    with doubts.asking(""):
+        late = buy(made, "2026-05-18")
+    assert (late.issue_date, late.last) == (date(2026, 5, 20), date(2026, 5, 18))
