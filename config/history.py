@@ -19,7 +19,7 @@ _KINDS = {
     "customers.specialhours": Kind(_("Special hours"), "contract"),
     "bonuses.agreement": Kind(_("Breaks and bonuses under the contract"), "contract", labels={"amounts": _("Bonuses")}),
     "collection.arrangement": Kind(_("Reminders and interest"), "customer"),
-    "payments.account": Kind(_("Collection account"), "customer", only=("collection_account",)),
+    "payments.account": Kind(_("account"), "customer", only=("collection_account",)),
     "metering.meter": Kind(_("Meter")),
     "metering.reading": Kind(_("Reading"), "meter"),
     "bonuses.complaint": Kind(_("Complaint"), only=("kind", "contract", "received_on", "description")),
@@ -101,8 +101,6 @@ _BULK = {
     "invoices:issue_corrections": _("Corrections issued"),
     "forecast ahead:issue": _("Forecast invoices issued"),
     "bank:match_again": _("Transfers matched again"),
-    "collection:reminders": _("Reminders sent"),
-    "collection:interest collection:customer_interest": _("Interest charged or waived"),
 }
 
 _TITLES = {
@@ -149,6 +147,10 @@ _TITLES = {
     "payments:keep_overpayment": _("Overpayment left for the next invoices"),
     "ahead:stop": _("Forecast invoices stopped"),
     "bank:transfer bank:accept": _("Transfer booked"),
+    "collection:reminders": _("Reminders sent"),
+    "collection:interest collection:customer_interest": _("Interest charged or waived"),
+    "bank:statement_remove": _("Bank statement removed"),
+    "bank:recognise": _("Transfer joined to an entry booked by hand"),
     "bank:link": _("Transfer taken as a reversal"),
     "bank:set_aside": _("Transfer set aside"),
     "bank:undo": _("Decision on a transfer undone"),
@@ -195,4 +197,5 @@ CATALOGUE = Catalogue(
     bulk=_each(_BULK),
     ignored=tuple(_IGNORED.split()),
     in_files=("firstrun:mail", "firstrun:print_only", "ksef:settings"),
+    together=(("payments.account", "customers.customer"),),
 )

@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from billing.invoices.models import Document
-from billing.payments import collection_accounts, ledger
+from billing.payments import collection_accounts, ledger, written_off
 from billing.payments.models import Entry, OpenItem, Policy
 from common.text import text
 
@@ -49,11 +49,12 @@ def _set_off(document: Document, items: list[OpenItem], *, refund_asked: bool) -
     unpaid = sum((item.left for item in items if item.left > 0 and item.pk in family), ledger.ZERO)
     others = sum((item.left for item in items if item.left > 0 and item.pk not in family), ledger.ZERO)
     credit = -document.to_pay
-    on_invoice = min(credit, unpaid)
+    given_up = sum(each.amount for each in written_off.standing().filter(debit__in=family))
+    on_invoice = min(credit, unpaid + given_up)
     on_others = ledger.ZERO if refund_asked else min(credit - on_invoice, others)
     amounts = {
         "set_off": on_invoice,
-        "still_unpaid": unpaid - on_invoice,
+        "still_unpaid": max(unpaid - on_invoice, ledger.ZERO),
         "set_off_elsewhere": on_others,
         "credit_to_refund" if refund_asked else "credit": credit - on_invoice - on_others,
     }

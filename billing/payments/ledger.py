@@ -9,15 +9,17 @@ from django.db.models import Q, Sum
 
 from billing.invoices import documents, numbering
 from billing.invoices.models import Document
-from billing.payments.clearing import Book
+from billing.payments import slips
+from billing.payments.clearing import Book, counts_from
 from billing.payments.models import Account, Entry, OpenItem
+from billing.payments.posting import Posting, reversal_of
+from common import dating, doubts
 from common.text import Refusal, text
 from customers.models import Customer
 
 Kind = Entry.Kind
 ZERO = Decimal("0.00")
 LARGEST = Decimal(10**11)
-_NOTE_LENGTH = 250
 
 
 def account_of(customer: Customer) -> Account:
@@ -47,24 +49,20 @@ def post(entry: Entry, settles: Sequence[Document | Entry] = ()) -> Entry:
     numbering.lock()
     if abs(entry.amount) >= LARGEST or entry.amount != entry.amount.quantize(ZERO):
         raise Refusal(text("{amount} is not an amount in złoty and grosze.", amount=entry.amount))
-    account, book = account_of(entry.customer), Book(entry.customer_id)
-    entry.note = entry.note[:_NOTE_LENGTH]
-    entry.save()
-    item = book.add(entry)
-    if entry.reverses:
-        book.reopen(entry.reverses)
-        book.clear(item, [book.item(entry.reverses)])
-    book.clear(item, book.named(entries_of(settles)))
-    if entry.kind in (Kind.PAYMENT, Kind.REFUND, Kind.WRITE_OFF):
-        book.clear(item, [*book.debts(), *book.credits()])
-    if entry.kind == Kind.REFUND and not book.credits():
-        account.refund_asked = False
-    if not account.refund_asked:
-        book.clear_all()
-    book.save()
-    account.balance += entry.amount
-    account.save()
+    Posting(account_of(entry.customer)).post(entry, _named(entry, settles))
     return entry
+
+
+def _named(entry: Entry, settles: Sequence[Document | Entry]) -> list[int]:
+    """Of the customer's own entries. A payment cannot have meant a correction that came after it, unless it says so."""
+    ids = entries_of(settles)
+    if not ids:
+        return []
+    meant = Q(day__lte=counts_from(entry)) | Q(pk__in=[each.pk for each in settles if isinstance(each, Entry)])
+    meant |= Q(document__in=[each for each in settles if isinstance(each, Document)])
+    own = Entry.objects.filter(meant if entry.kind == Kind.PAYMENT else Q(), pk__in=ids, customer=entry.customer)
+    kept = set(own.values_list("pk", flat=True))
+    return [pk for pk in dict.fromkeys(ids) if pk in kept]
 
 
 def open_with(
@@ -72,11 +70,15 @@ def open_with(
 ) -> Entry:
     """An opening balance, or one unpaid invoice of it. Positive is owed to the operator."""
     _check(abs(amount), day)
+    dating.happened(text("The day of the opening balance"), day)
+    if due_date > day + dating.LONG_AGO:
+        doubts.ask(text("The due date is {day}, about a year after the balance or more. Check the year.", day=due_date))
     entry = _dated(Entry(kind=Kind.OPENING, amount=amount, reference=reference, entered_by=user), customer, day)
     entry.due_date = due_date
     return post(entry)
 
 
+@transaction.atomic
 def pay(
     customer: Customer,
     amount: Decimal,
@@ -87,11 +89,20 @@ def pay(
     note: str = "",
     origin: str = "",
     user: str = "",
+    value_day: date | None = None,
 ) -> Entry:
-    """Money received. What `settles` does not take goes to the oldest debt, and the rest is an overpayment."""
+    """Money received. What `settles` does not take goes to the oldest debt, and the rest is an overpayment.
+
+    It counts for interest from `value_day`, if that is earlier. An entry with an `origin` was checked there.
+    """
     _check(amount, day)
     entry = Entry(kind=Kind.PAYMENT, amount=-amount, cash=cash, note=note, origin=origin, entered_by=user)
-    return post(_dated(entry, customer, day), settles)
+    _dated(entry, customer, day, value_day)
+    if not origin:
+        slips.before_payment(entry, entries_of(settles))
+    post(entry, settles)
+    slips.after_payment(entry)
+    return entry
 
 
 @transaction.atomic
@@ -104,6 +115,7 @@ def refund(
     note: str = "",
     origin: str = "",
     user: str = "",
+    value_day: date | None = None,
 ) -> Entry:
     """Money paid back, which is never more than the overpayment."""
     _check(amount, day)
@@ -113,7 +125,10 @@ def refund(
             text("The overpayment is {most} zł, so {amount} zł cannot be refunded.", most=most, amount=amount)
         )
     entry = Entry(kind=Kind.REFUND, amount=amount, cash=cash, note=note, origin=origin, entered_by=user)
-    return post(_dated(entry, customer, day))
+    post(_dated(entry, customer, day, value_day))
+    if not origin:
+        slips.after_refund(entry)
+    return entry
 
 
 @transaction.atomic
@@ -124,6 +139,7 @@ def write_off(entry: Entry, day: date, *, note: str, user: str = "") -> Entry:
     if item is None:
         raise Refusal(text("Nothing is left of this entry."))
     _check(abs(item.left), day, entry)
+    slips.before_write_off(item, day)
     return post(
         _dated(Entry(kind=Kind.WRITE_OFF, amount=-item.left, note=note, entered_by=user), entry.customer, day), [entry]
     )
@@ -138,16 +154,21 @@ def reverse(entry: Entry, day: date, *, note: str = "", origin: str = "", user: 
     if entry.kind == Kind.REVERSAL or Entry.objects.filter(reverses=entry).exists():
         raise Refusal(text("This entry is already reversed."))
     _check(abs(entry.amount), day, entry)
-    reversal = Entry(
-        kind=Kind.REVERSAL,
-        amount=-entry.amount,
-        reverses=entry,
-        cash=entry.cash,
-        note=note,
-        origin=origin,
-        entered_by=user,
-    )
-    return post(_dated(reversal, entry.customer, day))
+    if not origin:
+        slips.before_reversal(entry, day)
+    met = slips.debts_met_by(entry)
+    reversal = post(reversal_of(entry, day, note=note, origin=origin, user=user))
+    slips.after_reversal(entry, met)
+    return reversal
+
+
+@transaction.atomic
+def redate(payment: Entry, day: date, *, user: str = "") -> Entry:
+    """Reverses a payment that was typed, and books it for the same debts as a transfer of the given day."""
+    numbering.lock()
+    entry = Entry(kind=Kind.PAYMENT, amount=payment.amount, note=payment.note, entered_by=user)
+    Posting(account_of(payment.customer)).replace(payment, _dated(entry, payment.customer, day))
+    return entry
 
 
 @transaction.atomic
@@ -163,14 +184,14 @@ def ask_refund(customer: Customer, *, asked: bool = True) -> None:
         book.save()
 
 
-def _dated(entry: Entry, customer: Customer, day: date) -> Entry:
-    entry.customer, entry.day, entry.due_date = customer, day, day
+def _dated(entry: Entry, customer: Customer, day: date, value_day: date | None = None) -> Entry:
+    entry.customer, entry.day, entry.due_date = customer, day, min(day, value_day or day)
     return entry
 
 
 def _check(amount: Decimal, day: date, earlier: Entry | None = None) -> None:
     if amount <= 0:
         raise Refusal(text("The amount must be above zero."))
-    if earlier and day < earlier.day:
+    if earlier and day < counts_from(earlier):
         raise Refusal(text("The entry is dated {day}, and what follows it cannot be earlier.", day=earlier.day))
     documents.check_not_far_ahead(day, earlier.day if earlier else date.min)

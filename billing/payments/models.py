@@ -83,6 +83,7 @@ class Entry(models.Model):
     customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="entries")
     kind = models.CharField(_("kind"), max_length=10, choices=Kind.choices)
     day = models.DateField(_("date"), db_index=True)
+    # Of a payment or a refund: the day when the money moved. It is earlier than `day` if that was booked anew.
     due_date = models.DateField(_("due date"))
     # Positive is owed to the operator, so a payment is negative.
     amount = MoneyField(_("amount"))
@@ -109,6 +110,21 @@ class Entry(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("payments:entry", args=[self.pk])
+
+
+class Purpose(models.Model):
+    """An entry names what it is meant for. Its purposes are in the order in which it named them."""
+
+    entry = models.ForeignKey(Entry, models.CASCADE, related_name="purposes")
+    target = models.ForeignKey(Entry, models.CASCADE, related_name="+")
+    # So much of the target was written off, and came back because of this entry.
+    revived = MoneyField(default=0)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.entry} {self.target}"
 
 
 class OpenItem(models.Model):

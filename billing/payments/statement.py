@@ -14,8 +14,9 @@ from billing.invoices import letters
 from billing.invoices.models import Document
 from billing.payments import ledger
 from billing.payments.models import Entry
-from common import display
+from common import dating, display
 from common.periods import DAY, Period
+from common.text import text
 from customers.models import Customer
 
 
@@ -62,6 +63,7 @@ def pdf(statement: Statement) -> bytes:
 
 
 def send(statement: Statement, issue_date: date, user: str = "") -> Document:
+    dating.not_in_future(text("The statement's last day"), statement.days.last)
     return letters.issue(statement.customer, *_letter(statement), issue_date=issue_date, user=user)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
@@ -9,9 +10,12 @@ from django.db.models import QuerySet
 
 from billing.invoices import numbering
 from billing.payments import ledger
-from billing.payments.bank import numbers, suggesting
+from billing.payments.bank import numbers, senders, suggesting, twins
 from billing.payments.bank.models import Booking, Sender, Transfer
+from billing.payments.clearing import counts_from
 from billing.payments.models import Entry
+from common import doubts
+from common.access.history import recording
 from common.text import Refusal, Text, text
 from customers.models import Customer
 
@@ -43,15 +47,17 @@ def _claim(transfer: Transfer, *states: str) -> None:
         raise Refusal(text("Someone has already decided about this transfer."))
 
 
-def _post(transfer: Transfer, part: Share, user: str) -> None:
-    title, origin = transfer.title, transfer.get_absolute_url()
+def _post(transfer: Transfer, part: Share, user: str, day: date | None = None) -> None:
+    title, origin, day = transfer.title, transfer.get_absolute_url(), day or transfer.day
     if transfer.amount > 0:
         named = [each.document or each for each in part.settles]
         entry = ledger.pay(
-            part.customer, part.amount, transfer.day, settles=named, note=title, origin=origin, user=user
+            part.customer, part.amount, day, settles=named, note=title, origin=origin, user=user, value_day=transfer.day
         )
     else:
-        entry = ledger.refund(part.customer, part.amount, transfer.day, note=title, origin=origin, user=user)
+        entry = ledger.refund(
+            part.customer, part.amount, day, note=title, origin=origin, user=user, value_day=transfer.day
+        )
     Booking.objects.create(entry=entry, transfer=transfer)
 
 
@@ -62,15 +68,36 @@ def book(transfer: Transfer, shares: Sequence[Share], reason: Text, user: str = 
     for part in shares:
         _post(transfer, part, user)
     if learn and transfer.amount > 0 and transfer.other_account:
-        senders = (Sender(account=transfer.other_account, customer=part.customer) for part in shares)
-        Sender.objects.bulk_create(senders, ignore_conflicts=True)
+        known = (Sender(account=transfer.other_account, customer=part.customer) for part in shares)
+        Sender.objects.bulk_create(known, ignore_conflicts=True)
     note(transfer, State.MATCHED, reason, user)
 
 
 @transaction.atomic
 def assign(transfer: Transfer, shares: Sequence[Share], user: str = "", *, learn: bool = True) -> None:
     _claim(transfer, State.WAITING, State.ASIDE)
-    book(transfer, shares, text("Assigned by hand."), user, learn=learn)
+    for part in shares:
+        if twin := twins.of(part.amount.copy_sign(transfer.amount), transfer.day, part.customer, part.settles).first():
+            doubts.ask(twins.may_repeat(twin))
+    book(transfer, shares, senders.BY_HAND, user, learn=learn)
+
+
+@transaction.atomic
+def recognise(transfer: Transfer, entry: Entry, user: str = "") -> None:
+    """Takes a transfer as the money that a clerk has typed. A payment moves to the bank's day, for its interest."""
+    _claim(transfer, State.WAITING, State.ASIDE)
+    if not twins.unclaimed(transfer.amount).filter(pk=entry.pk).exists():
+        raise Refusal(text("That entry has another amount, is reversed, or belongs to another transfer."))
+    if transfer.amount > 0 and (entry.day != transfer.day or entry.cash):
+        entry = ledger.redate(entry, transfer.day, user=user)
+    Booking.objects.create(entry=entry, transfer=transfer)
+    note(transfer, State.MATCHED, text("It was booked by hand before the statement came."), user)
+    _note_in_history(entry, text("Found in a bank statement"))
+
+
+def _note_in_history(entry: Entry, what: Text) -> None:
+    moved = text("{amount} zł of {day}", amount=abs(entry.amount), day=entry.day)
+    recording.note(ledger.account_of(entry.customer), what, "", moved)
 
 
 @transaction.atomic
@@ -106,7 +133,13 @@ def undo(transfer: Transfer, user: str = "") -> None:
     if transfer.reverses:
         _unlink(transfer, transfer.reverses, user)
     for entry in standing(transfer):
-        reversal = ledger.reverse(entry, entry.day, note=transfer.title, origin=transfer.get_absolute_url(), user=user)
+        if not entry.origin:
+            # A clerk typed it, so it stands without the transfer.
+            Booking.objects.filter(entry=entry).delete()
+            _note_in_history(entry, text("Parted from its transfer"))
+            continue
+        day, origin = counts_from(entry), transfer.get_absolute_url()
+        reversal = ledger.reverse(entry, day, note=transfer.title, origin=origin, user=user)
         Booking.objects.create(entry=reversal, transfer=transfer)
         _unlearn(transfer.other_account, entry.customer)
     transfer.reverses, transfer.by_hand = None, True
@@ -115,13 +148,14 @@ def undo(transfer: Transfer, user: str = "") -> None:
 
 
 def _unlink(transfer: Transfer, original: Transfer, user: str) -> None:
-    """A reversal cannot be reversed, so the original is booked anew."""
+    """A reversal cannot be reversed, so the original is booked anew, on the day when it was taken back."""
     for booking in list(transfer.bookings.select_related("entry__reverses", "entry__customer")):
         entry = booking.entry
         if entry.reverses and entry.reverses.booking.transfer_id == original.pk:
             booking.transfer = original
             booking.save()
-            _post(original, share(original, entry.customer, abs(entry.amount)), user)
+            named = [each.target for each in entry.reverses.purposes.select_related("target__document")]
+            _post(original, Share(entry.customer, abs(entry.amount), named), user, entry.day)
     if original.state == State.CANCELLED:
         note(original, State.WAITING, text("An earlier decision was undone."), user)
         suggesting.remember([original])

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, reduce
+from itertools import pairwise
 from operator import or_
 
 from django.db.models import Q
@@ -13,6 +14,7 @@ from stdnum import iban
 from stdnum.pl import nip
 
 from billing.invoices.models import Operator
+from billing.payments import written_off
 from billing.payments.bank import numbers
 from billing.payments.bank.models import Sender, Statement, Transfer
 from billing.payments.bank.readers.lines import account_number
@@ -21,6 +23,7 @@ from common.folding import fold
 from customers.models import Customer
 
 _DIGITS, _SHORTEST_TAIL = 26, 6
+_MOST_WORDS = 16
 _ACCOUNT = re.compile(r"(?<![0-9])[0-9]{2}(?: ?[0-9]{4}){6}(?![0-9])")
 _NIP = re.compile(r"(?<![0-9])[0-9](?:-?[0-9]){9}(?![0-9])")
 _LEGAL_FORMS = {"spolka", "ograniczona", "odpowiedzialnoscia", "akcyjna", "jawna", "cywilna", "komandytowa", "zoo"}
@@ -91,12 +94,13 @@ class Gatherer:
 
 
 def owed(entries: Iterable[Entry]) -> Decimal:
-    """What is left to pay of these debts, with their corrections."""
+    """What is left to pay of these debts, with their corrections and what was written off them."""
     named = list(entries)
     documents = [each.document_id for each in named if each.document_id]
     items = OpenItem.objects.filter(customer__in={each.customer_id for each in named}, left__gt=0)
     items = items.filter(Q(entry__in=named) | Q(entry__document__corrects__in=documents))
-    return sum(items.values_list("left", flat=True), Decimal("0.00"))
+    given_up = written_off.standing().filter(debit__in=named).values_list("amount", flat=True)
+    return sum([*items.values_list("left", flat=True), *given_up], Decimal("0.00"))
 
 
 def owing_as_much(transfer: Transfer) -> list[Customer]:
@@ -113,6 +117,20 @@ def namesakes(transfer: Transfer) -> list[Customer]:
         return []
     found = Customer.objects.filter(*holding)[:200] or Customer.objects.filter(reduce(or_, holding))[:200]
     return [each for each in found if alike(each, transfer)]
+
+
+def named_in_title(transfer: Transfer) -> list[Customer]:
+    """Polish declines names, as in “za Annę Kowalską”, so words are compared by their beginnings."""
+    words = [word for word in words_of(transfer.title) if word.isalpha()][:_MOST_WORDS]
+    stems = [Q(search__contains=word[: max(3, len(word) - 4)]) for word in words]
+    pairs = [one & other for one, other in pairwise(stems)]
+
+    def named(customer: Customer) -> bool:
+        own = words_of(customer.name)
+        found = sum(any(word.startswith(each[: max(3, len(each) - 1)]) for word in words) for each in own)
+        return found >= min(2, len(own)) > 0
+
+    return list(filter(named, Customer.objects.filter(reduce(or_, pairs))[:200])) if pairs else []
 
 
 def named_as_before(customer: Customer, transfer: Transfer) -> bool:

@@ -10,6 +10,7 @@ from billing.invoices import numbering
 from billing.payments.bank import matching, readers, repeats
 from billing.payments.bank.models import Format, Statement, Transfer
 from billing.payments.bank.readers.lines import HOME_CURRENCY, Page, account_number, tidy
+from common import dating
 from common.text import Refusal, Text, text
 
 State = Transfer.State
@@ -49,7 +50,7 @@ def import_file(path: Path, name: str = "", user: str = "") -> Result:
         for page in pages:
             _store(page, Statement(file_name=tidy(name or path.name, 250), imported_by=user), result)
         result.warnings += filter(None, (check(each) for each in result.statements for check in (_gap, _unconfirmed)))
-        matching.match(result.added)
+        matching.match(result.added, result.warnings.append)
         # A reversal changes the state of its original.
         states = dict(Transfer.objects.filter(statements__in=result.statements).values_list("pk", "state"))
         for each in result.added:
@@ -80,6 +81,9 @@ def _store(page: Page, statement: Statement, result: Result) -> None:
     if not days or Statement.objects.filter(digest=statement.digest).exists():
         result.known += len(page.lines)
         return
+    if page.lines:
+        dating.not_in_future(text("The day of the statement's last transfer"), max(days))
+        dating.happened(text("The day of the statement's first transfer"), min(days))
     statement.format, statement.account, statement.number = page.format, page.account, page.number
     statement.opening, statement.closing = page.opening, page.closing
     statement.first, statement.last = min(days), max(days)

@@ -1,20 +1,21 @@
 """Books the transfers whose owner is certain, and says of the others why they wait."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from django.db import transaction
 
 from billing.invoices import numbering
-from billing.payments import ledger
-from billing.payments.bank import deciding, numbers, reversals, suggesting
+from billing.payments import ledger, written_off
+from billing.payments.bank import deciding, numbers, reversals, senders, suggesting, twins
 from billing.payments.bank.deciding import Share
 from billing.payments.bank.evidence import Evidence, Gatherer, alike, named_as_before, namesakes, owed, owing_as_much
 from billing.payments.bank.models import Transfer
 from billing.payments.bank.numbers import Strength
 from billing.payments.models import Entry
+from common import dating, doubts
 from common.folding import fold
 from common.text import Refusal, Text, joined, text
 from customers.models import Customer
@@ -31,22 +32,27 @@ class Verdict:
     aside: bool = False
 
 
-def match(transfers: Iterable[Transfer]) -> None:
-    """The caller holds the ledger's lock. Reversals go last, since a bank may list one before its original."""
+def match(transfers: Iterable[Transfer], warn: Callable[[Text], None] | None = None) -> None:
+    """The caller holds the ledger's lock. What the bank has done is no question to confirm, so doubts go to `warn`."""
+    with doubts.warning(warn or (lambda _doubt: None)):
+        _match(transfers)
+
+
+def _match(transfers: Iterable[Transfer]) -> None:
+    """Reversals go last, since a bank may list one before its original."""
     numbers.index_earlier_numbers()
     gatherer = Gatherer()
     reversed_now: set[int] = set()
     for transfer in sorted(transfers, key=lambda each: (each.day, each.is_reversal, each.amount < 0, each.pk)):
         if transfer.pk in reversed_now:
             continue
-        verdict = _judge(transfer, gatherer)
+        verdict = _unless_typed(transfer, _judge(transfer, gatherer))
         try:
             if verdict.original:
                 deciding.link(transfer, verdict.original)
                 reversed_now.add(verdict.original.pk)
             elif verdict.shares:
-                with transaction.atomic():
-                    deciding.book(transfer, verdict.shares, verdict.reason)
+                _book(transfer, verdict)
             else:
                 deciding.note(transfer, State.ASIDE if verdict.aside else State.WAITING, verdict.reason)
         except Refusal as refusal:
@@ -55,12 +61,12 @@ def match(transfers: Iterable[Transfer]) -> None:
 
 
 @transaction.atomic
-def match_again() -> int:
+def match_again(warn: Callable[[Text], None] | None = None) -> int:
     """Returns how many no longer wait."""
     numbering.lock()
     waiting = Transfer.objects.filter(state=State.WAITING)
     before = waiting.count()
-    match(waiting.filter(by_hand=False, resembles=None))
+    match(waiting.filter(by_hand=False, resembles=None), warn)
     return before - waiting.count()
 
 
@@ -101,18 +107,22 @@ def _conflict(customers: Iterable[Customer]) -> Verdict:
 
 def _incoming(transfer: Transfer, evidence: Evidence) -> Verdict:
     named = evidence.named(Strength.STRONG) or _confirmed(transfer, evidence)
-    payers = _payers(named)
-    sender = evidence.senders if len(evidence.senders) == 1 and not evidence.owners else []
-    pointed = list(dict.fromkeys([*evidence.owners, *payers, *sender]))
+    payers, known = _payers(named), evidence.senders
+    shared = senders.is_shared(transfer, known)
+    evidence = replace(evidence, senders=[each for each in known if senders.speaks_for(each, transfer)])
+    pointed = list(dict.fromkeys([*evidence.owners, *payers, *([] if shared or evidence.owners else evidence.senders)]))
     if not pointed:
-        if evidence.senders:
+        if shared:
             return Verdict(text("The sender's account has paid for several customers."))
+        if known:
+            return Verdict(text("The sender's account is known, but under another name."))
         return Verdict(text("Nothing in it names a customer for certain."))
     if len(payers) > 1 and len(pointed) == len(payers):
         return _combined(transfer, named)
     if len(pointed) > 1:
         return _conflict(pointed)
     customer = pointed[0]
+    debts = _debts(transfer, evidence, customer, named)
     if evidence.owners:
         reason = text("It came to the customer's collection account.")
     elif others := _rivals(transfer, evidence, customer, named):
@@ -121,11 +131,40 @@ def _incoming(transfer: Transfer, evidence: Evidence) -> Verdict:
         return Verdict(text("The sender is not known, and the invoice in the title is already paid."))
     elif named:
         reason = _numbers(named)
-    elif not named_as_before(customer, transfer):
-        return Verdict(text("The sender's account is known, but under another name."))
-    else:
+    elif (
+        customer in evidence.quoted or owed(debts) == transfer.amount or senders.fits_a_debt(customer, transfer.amount)
+    ):
         reason = text("It came from an account that has paid for this customer.")
-    return Verdict(reason, [Share(customer, transfer.amount, _debts(transfer, evidence, customer, named))])
+    else:
+        return Verdict(text("The sender's account is known, but the amount fits nothing that is owed."))
+    if not debts and _may_pay_a_write_off(customer, transfer.amount):
+        return Verdict(text("The customer owes nothing, but it may be for a debt that was written off."))
+    return Verdict(reason, [Share(customer, transfer.amount, debts)])
+
+
+def _may_pay_a_write_off(customer: Customer, amount: Decimal) -> bool:
+    given_up = [each.amount for each in written_off.of(customer.pk)]
+    return bool(given_up) and amount not in (*given_up, sum(given_up)) and ledger.account_of(customer).balance <= 0
+
+
+def _unless_typed(transfer: Transfer, verdict: Verdict) -> Verdict:
+    """A refund that was typed has left no overpayment to point to its customer, so anyone's counts."""
+    if transfer.amount < 0 and not (transfer.is_reversal or transfer.resembles):
+        found = [twins.of(transfer.amount, transfer.day)]
+    else:
+        found = [twins.of(each.amount, transfer.day, each.customer, each.settles) for each in verdict.shares]
+    twin = next(filter(None, (each.first() for each in found)), None)
+    return Verdict(twins.may_repeat(twin)) if twin else verdict
+
+
+def _book(transfer: Transfer, verdict: Verdict) -> None:
+    own = all(senders.is_own(each.customer, transfer) for each in verdict.shares)
+    with transaction.atomic():
+        deciding.book(transfer, verdict.shares, verdict.reason, learn=own)
+    for debt in (each for share in verdict.shares for each in share.settles if each.document_id):
+        dating.not_before(
+            text("The day of payment"), transfer.day, text("the date of {debt}", debt=str(debt)), debt.day
+        )
 
 
 def _rivals(transfer: Transfer, evidence: Evidence, customer: Customer, named: list[Entry]) -> list[Customer]:
@@ -138,7 +177,8 @@ def _rivals(transfer: Transfer, evidence: Evidence, customer: Customer, named: l
     others = [each for each in as_much if each != customer]
     if not named:
         # One firm may be several customers, and pay for all from one account.
-        return [*evidence.quoted, *(each for each in others if customer not in as_much and alike(each, transfer))]
+        same_firm = [each for each in others if customer not in as_much and alike(each, transfer)]
+        return [*evidence.quoted, *senders.others_in_title(transfer, evidence, customer), *same_firm]
     if owed(named) == transfer.amount or customer in as_much:
         return [each for each in others if alike(each, transfer)]
     return [*evidence.quoted, *namesakes(transfer), *others]

@@ -63,7 +63,7 @@ class Transfer(models.Model):
     # Positive is money received.
     amount = MoneyField(_("amount"), db_index=True)
     name = models.CharField(_("counterparty"), max_length=250, blank=True)
-    other_account = models.CharField(_("counterparty's account"), max_length=40, blank=True)
+    other_account = models.CharField(_("counterparty's account"), max_length=40, blank=True, db_index=True)
     # The account that it was paid to, or that account's last digits.
     collection = models.CharField(_("collection account"), max_length=40, blank=True)
     title = models.TextField(pgettext_lazy("transfer", "title"), blank=True)

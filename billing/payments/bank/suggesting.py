@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from billing.payments.bank.evidence import Gatherer, namesakes, owing_as_much
+from billing.payments.bank.evidence import Gatherer, named_in_title, namesakes, owing_as_much
 from billing.payments.bank.models import Candidate, Transfer
 from billing.payments.bank.numbers import Strength
 from billing.payments.models import Account
@@ -32,6 +32,7 @@ def customers_for(transfer: Transfer, gatherer: Gatherer | None = None) -> list[
         (evidence.owners, 8, text("the collection account")),
         (evidence.quoted, 5, text("the NIP or customer number in the title")),
         (evidence.senders, 4, text("a known account")),
+        (named_in_title(transfer), 5, text("the name in the title")),
         (namesakes(transfer), 3, text("a similar name")),
         (as_much, _SAME_AMOUNT, text("the same amount")),
     ):

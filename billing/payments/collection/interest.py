@@ -13,7 +13,9 @@ from functools import partial
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
-from billing.payments.collection import accrual
+from billing.payments import asked
+from billing.payments.clearing import counts_from
+from billing.payments.collection import accrual, reaching
 from billing.payments.collection.models import Arrangement, Charged
 from billing.payments.ledger import ZERO
 from billing.payments.models import Clearing, Entry, OpenItem
@@ -32,10 +34,19 @@ class Item:
     debt: Entry
     spans: list[accrual.Span]
     earlier: list[Charged]
+    # Why the debt bears less than its amount and due date suggest.
+    remarks: tuple[Text, ...] = ()
 
     @property
     def amount(self) -> Decimal:
         return sum((span.interest for span in self.spans), ZERO) - sum(each.amount for each in self.earlier)
+
+
+@dataclass(frozen=True)
+class _Terms:
+    principal: Decimal
+    due_date: date
+    remarks: tuple[Text, ...]
 
 
 @dataclass
@@ -75,6 +86,7 @@ def late_debts(day: date, *, unpaid: bool) -> "QuerySet[Entry]":
     debts = Entry.objects.filter(wanted | Q(pk__in=overdue) if unpaid else wanted & Q(open=None))
     debts = debts.filter(kind__in=[Entry.Kind.DOCUMENT, Entry.Kind.OPENING], reversal=None)
     notes = Entry.objects.filter(pk=OuterRef("pk"), document__content__has_key="interest")
+    debts = debts.exclude(reaching.failed())
     return debts.exclude(Exists(notes)).exclude(customer__arrangement__interest=Interest.NONE)
 
 
@@ -91,10 +103,11 @@ def claims(day: date, *, unpaid: bool = False, customers: Sequence[int] | None =
         by_customer = defaultdict(list)
         for debt in own.prefetch_related("met_by__credit__document", "interest_charged__note"):
             by_customer[debt.customer_id].append(debt)
-        reductions = _reductions([debt for each in by_customer.values() for debt in each])
+        loaded = [debt for each in by_customer.values() for debt in each]
+        terms = _terms(Entry.objects.filter(pk__in=[debt.pk for debt in loaded]), _reductions(loaded))
         for customer in batch:
             if by_customer[customer]:
-                claim = _claim(by_customer[customer], day, national, reductions, unpaid=unpaid)
+                claim = _claim(by_customer[customer], day, national, terms, unpaid=unpaid)
                 if claim.items or claim.overcharged or claim.obstacle:
                     yield claim
 
@@ -119,7 +132,24 @@ def _reductions(debts: list[Entry]) -> dict[int, Decimal]:
     return taken
 
 
-def _claim(debts: list[Entry], day: date, national: National, reductions: dict[int, Decimal], *, unpaid: bool) -> Claim:
+def _terms(debts: "QuerySet[Entry]", reductions: dict[int, Decimal]) -> dict[int, _Terms]:
+    """By entry id, what the buyer was asked to pay, and by when."""
+    later, found = reaching.later_terms(debts), {}
+    unreached = set(debts.filter(reaching.failed()).values_list("pk", flat=True))
+    for pk, amount, due_date, unasked in debts.annotate(unasked=asked.never()).values_list(
+        "pk", "amount", "due_date", "unasked"
+    ):
+        remarks = []
+        if unasked:
+            remarks.append(text("The document did not ask for {amount} zł, so that bears no interest.", amount=unasked))
+        if pk in later:
+            remarks.append(text("The document was mailed after its due date, so the term ran to {day}.", day=later[pk]))
+        principal = ZERO if pk in unreached else amount - reductions[pk] - unasked
+        found[pk] = _Terms(principal, later.get(pk, due_date), tuple(remarks))
+    return found
+
+
+def _claim(debts: list[Entry], day: date, national: National, terms: dict[int, _Terms], *, unpaid: bool) -> Claim:
     customer = debts[0].customer
     agreed = getattr(customer, "arrangement", None) or Arrangement()
     usual = Interest.COMMERCIAL if customer.nip or customer.foreign_tax_id else Interest.CIVIL
@@ -131,11 +161,12 @@ def _claim(debts: list[Entry], day: date, national: National, reductions: dict[i
         earlier = list(debt.interest_charged.all())
         running = unpaid or not hasattr(debt, "open")
         until = max([*(each.until for each in earlier), *([day] if running else [])])
-        principal, payments = _owed_and_paid(debt, reductions)
+        own = terms[debt.pk]
+        principal, payments = _owed_and_paid(debt, own.principal)
         # The earlier system has charged for the days before an opening balance.
-        late = Period(max(accrual.last_day_to_pay(debt.due_date), debt.day) + DAY, until + DAY)
+        late = Period(max(accrual.last_day_to_pay(own.due_date), debt.day) + DAY, until + DAY)
         try:
-            item = Item(debt, accrual.spans(principal, late, payments, pct_on, national.edges), earlier)
+            item = Item(debt, accrual.spans(principal, late, payments, pct_on, national.edges), earlier, own.remarks)
         except Refusal as refusal:
             return Claim(customer, claim.kind, obstacle=refusal.reasons[0])
         if item.amount > 0 and running:
@@ -145,13 +176,13 @@ def _claim(debts: list[Entry], day: date, national: National, reductions: dict[i
     return claim
 
 
-def _owed_and_paid(debt: Entry, reductions: dict[int, Decimal]) -> tuple[Decimal, list[tuple[date, Decimal]]]:
-    principal, payments = debt.amount - reductions[debt.pk], []
+def _owed_and_paid(debt: Entry, principal: Decimal) -> tuple[Decimal, list[tuple[date, Decimal]]]:
+    payments = []
     for each in debt.met_by.all():
         if each.credit.kind in (Entry.Kind.WRITE_OFF, Entry.Kind.REVERSAL):
             principal -= each.amount
         elif not (debt.document and _invoice_of(each.credit) == _invoice_of(debt)):
-            payments.append((each.day, each.amount))
+            payments.append((max(counts_from(each.credit), debt.day), each.amount))
     return principal, payments
 
 

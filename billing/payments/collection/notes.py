@@ -11,10 +11,12 @@ from django.utils import timezone
 
 from billing.invoices import numbering, one_off
 from billing.invoices.models import Document
-from billing.payments.collection import interest, ticks
+from billing.payments import ledger
+from billing.payments.collection import interest, reaching, ticks
 from billing.payments.collection.interest import Claim, Item
 from billing.payments.collection.models import Arrangement, Charged
 from billing.rating.lines import Line, Price
+from common.access.history import recording
 from common.periods import Period
 from common.text import Refusal, Text, text
 
@@ -26,7 +28,7 @@ _BASIS: dict[str, Text] = {
 
 
 def working(item: Item) -> list[Text]:
-    return [*(span.working() for span in item.spans), *map(_deducted, item.earlier)]
+    return [*item.remarks, *(span.working() for span in item.spans), *map(_deducted, item.earlier)]
 
 
 def _deducted(earlier: Charged) -> Text:
@@ -64,14 +66,19 @@ def _reviewed(marks: Collection[str], day: date, *, unpaid: bool) -> list[Claim]
 
 
 @transaction.atomic
-def issue(marks: Collection[str], day: date, *, unpaid: bool = False, user: str = "") -> list[Document]:
-    """A debit note outside VAT for each claim that the clerk saw."""
+def issue(
+    marks: Collection[str], day: date, *, unpaid: bool = False, user: str = "", issue_date: date | None = None
+) -> list[Document]:
+    """A debit note outside VAT for each claim that the clerk saw, up to `day`, which is also its default date."""
+    claims = _reviewed(marks, day, unpaid=unpaid)
+    reaching.confirm([item.debt.pk for claim in claims for item in claim.items])
+    _note_in_history(claims, text("Interest charged"))
     return [
         one_off.issue(
             claim.customer,
             [_line(item).dump() for item in claim.items],
             subject="odsetki za opóźnienie w zapłacie",
-            issue_date=day,
+            issue_date=issue_date or day,
             with_vat=False,
             content={
                 "facts": [[text("basis").dump(), _BASIS[claim.kind].dump()]],
@@ -87,15 +94,22 @@ def issue(marks: Collection[str], day: date, *, unpaid: bool = False, user: str 
             },
             user=user,
         )
-        for claim in _reviewed(marks, day, unpaid=unpaid)
+        for claim in claims
     ]
+
+
+def _note_in_history(claims: list[Claim], what: Text) -> None:
+    for claim in claims if recording.detailed() else ():
+        recording.note(ledger.account_of(claim.customer), what, "", text("{amount} zł", amount=claim.amount))
 
 
 @transaction.atomic
 def waive(marks: Collection[str], day: date, *, unpaid: bool = False, user: str = "") -> None:
+    claims = _reviewed(marks, day, unpaid=unpaid)
+    _note_in_history(claims, text("Interest waived"))
     Charged.objects.bulk_create(
         Charged(debt=item.debt, until=day, amount=item.amount, decided_by=user)
-        for claim in _reviewed(marks, day, unpaid=unpaid)
+        for claim in claims
         for item in claim.items
     )
 

@@ -5,25 +5,30 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet, Sum
+from django.db.models import Exists, ExpressionWrapper, F, OuterRef, QuerySet, Sum
 from django.utils import translation
 
 from billing.delivery import bank
-from billing.delivery.ksef.models import EInvoice
 from billing.invoices import documents, letters
 from billing.invoices.models import Document, Operator
-from billing.payments import ledger, statement
+from billing.payments import asked, ledger, statement
 from billing.payments.bank.models import Candidate, Transfer
-from billing.payments.collection import ticks
+from billing.payments.collection import reaching, ticks
 from billing.payments.collection.models import Reminder, Rules
-from billing.payments.models import OpenItem
+from billing.payments.models import Entry, OpenItem
 from common import display
+from common.access.history import recording
+from common.fields import MoneyField
+from common.text import text
 from common.work import batched
 from customers.models import Customer
 
 Level = Reminder.Level
+# A refund whose overpayment was taken back is owed too, but nobody has asked for it.
+_DEBTS = (Entry.Kind.DOCUMENT, Entry.Kind.OPENING)
 _WORDS: dict[int, tuple[str, str, str]] = {
     Level.REMINDER: (
         "przypomnienie o zaległej płatności",
@@ -67,19 +72,22 @@ class Due:
         return f"{self.customer.pk}:{self.level.value}:{self.amount}"
 
 
-def _overdue(day: date) -> "QuerySet[OpenItem]":
-    """An invoice that KSeF has not accepted has not reached its buyer."""
-    overdue = OpenItem.objects.filter(left__gt=0, due_date__lt=day)
-    return overdue.exclude(entry__document__einvoice__state__in=EInvoice.UNFINISHED)
+def _overdue(day: date) -> "QuerySet[Any]":
+    """Open items with `claimed`, the part that a document which reached its buyer has asked for."""
+    overdue = OpenItem.objects.filter(left__gt=0, due_date__lt=day, entry__kind__in=_DEBTS)
+    not_yet = [entry for entry, due_date in reaching.later_terms(overdue).items() if due_date >= day]
+    claimed = ExpressionWrapper(F("left") - asked.never("entry__"), MoneyField())
+    reached = overdue.exclude(reaching.failed("entry__")).exclude(pk__in=not_yet)
+    return reached.annotate(claimed=claimed).filter(claimed__gt=0)
 
 
 def debtors(day: date) -> "QuerySet[Customer]":
     """Those due a reminder. Nobody is while the operator holds an overpayment of theirs."""
-    rules = Rules.current()
-    enough = _overdue(day).order_by().values("customer").annotate(sum=Sum("left")).filter(sum__gte=rules.least_reminded)
+    rules, overdue = Rules.current(), _overdue(day)
+    enough = overdue.order_by().values("customer").annotate(sum=Sum("claimed")).filter(sum__gte=rules.least_reminded)
     own = {"customer": OuterRef("pk")}
     return Customer.objects.filter(
-        Exists(_overdue(day).filter(due_date__lte=day - timedelta(days=rules.first_days), **own)),
+        Exists(overdue.filter(due_date__lte=day - timedelta(days=rules.first_days), **own)),
         ~Exists(Reminder.objects.filter(day__gt=day - timedelta(days=rules.next_days), **own)),
         ~Exists(OpenItem.objects.filter(left__lt=0, **own)),
         pk__in=enough.values("customer"),
@@ -87,9 +95,11 @@ def debtors(day: date) -> "QuerySet[Customer]":
 
 
 def due(customers: Sequence[Customer], day: date) -> Iterator[Due]:
+    overdue = _overdue(day)
     for batch in batched(customers, 500):
         items = defaultdict(list)
-        for item in _overdue(day).filter(customer__in=batch).select_related("entry__document", "entry__reverses"):
+        for item in overdue.filter(customer__in=batch).select_related("entry__document", "entry__reverses"):
+            item.left = item.claimed
             items[item.customer_id].append(item)
         last = {each.customer_id: each for each in Reminder.objects.filter(customer__in=batch).select_related("letter")}
         candidates = Candidate.objects.filter(
@@ -108,6 +118,7 @@ def send(marks: Collection[str], day: date, user: str = "") -> list[Document]:
     operator = documents.locked_operator()
     found = list(due(list(debtors(day).filter(pk__in=ticks.customers(marks))), day))
     ticks.check(marks, (each.mark for each in found))
+    reaching.confirm([item.pk for each in found for item in each.items])
     sent = []
     for each in found:
         letter = letters.issue(each.customer, *wording(each, operator, day), issue_date=day, user=user)
@@ -116,6 +127,8 @@ def send(marks: Collection[str], day: date, user: str = "") -> list[Document]:
             letter=letter, customer=each.customer, level=each.level, day=day, amount=each.amount, debts=debts
         )
         sent.append(letter)
+        amount = text("{amount} zł", amount=each.amount)
+        recording.note(ledger.account_of(each.customer), recording.wording(each.level.label), "", amount)
     return sent
 
 

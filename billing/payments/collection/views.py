@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from datetime import date
 from functools import cached_property
 from itertools import islice
@@ -13,13 +14,13 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.payments.collection import ageing, forms, interest, notes, reminders, tables, ticks
+from billing.payments.collection import ageing, forms, interest, notes, reaching, reminders, tables, ticks
 from billing.payments.collection.models import Arrangement, Reminder, Rules
 from billing.payments.models import Entry
 from common.access.history import recording
 from common.display import say
 from common.exporting import table_page
-from common.text import text
+from common.text import Text, text
 from common.views import EditPage, attempt
 from customers.models import Customer
 
@@ -40,7 +41,7 @@ def ageing_page(request: HttpRequest) -> HttpResponseBase:
 def reminders_page(request: HttpRequest) -> HttpResponseBase:
     today, form = timezone.localdate(), forms.SearchForm(request.GET)
     if request.method == "POST":
-        attempt(request, lambda: _remind(request, today), "")
+        _act(request, lambda: _remind(request, today))
         return redirect(request.path)
     due = list(reminders.due(list(form.among(reminders.debtors(today))), today))
     context = {
@@ -48,30 +49,43 @@ def reminders_page(request: HttpRequest) -> HttpResponseBase:
         "due": due,
         "last_payment": Entry.objects.filter(kind=Entry.Kind.PAYMENT).aggregate(day=Max("day"))["day"],
         "sent": Reminder.objects.select_related("letter", "customer").order_by("-pk")[:_RECENT],
+        **_left_out(today),
     }
     return table_page(request, "collection/reminders.html", tables.DueTable(due), _("Reminders"), context, AT_ONCE)
 
 
-def _remind(request: HttpRequest, day: date) -> None:
+def _act(request: HttpRequest, work: Callable[[], Text]) -> None:
+    """Tells what the work returns only once it stands, since a question takes it back."""
+    done: list[Text] = []
+    if attempt(request, lambda: done.append(work()), ""):
+        messages.success(request, say(done[0]))
+
+
+def _left_out(day: date, customer: int | None = None) -> dict[str, Any]:
+    debts = reaching.left_out(day, customer)
+    return {"unreached": debts[:_RECENT], "unreached_count": debts.count()}
+
+
+def _remind(request: HttpRequest, day: date) -> Text:
     sent = reminders.send(request.POST.getlist("mark"), day, request.user.get_username())
     recording.describe(_("Reminders sent"), [letter.customer.name for letter in sent])
-    messages.success(request, say(text("Reminders issued: {count}.", count=len(sent))))
+    return text("Reminders issued: {count}.", count=len(sent))
 
 
-def _charge(request: HttpRequest, day: date, *, unpaid: bool) -> None:
-    issued = notes.issue(request.POST.getlist("mark"), day, unpaid=unpaid, user=request.user.get_username())
+def _charge(request: HttpRequest, day: date, *, unpaid: bool) -> Text:
+    marks, user = request.POST.getlist("mark"), request.user.get_username()
+    issued = notes.issue(marks, day, unpaid=unpaid, user=user, issue_date=timezone.localdate())
     recording.describe(_("Interest notes issued"), [note.number for note in issued])
     amount = sum(note.gross for note in issued)
-    done = text("Interest notes issued: {count}, for {amount} zł in all.", count=len(issued), amount=amount)
-    messages.success(request, say(done))
+    return text("Interest notes issued: {count}, for {amount} zł in all.", count=len(issued), amount=amount)
 
 
-def _waive(request: HttpRequest, day: date, *, unpaid: bool) -> None:
+def _waive(request: HttpRequest, day: date, *, unpaid: bool) -> Text:
     marks = request.POST.getlist("mark")
     notes.waive(marks, day, unpaid=unpaid, user=request.user.get_username())
     waived = Customer.objects.filter(pk__in=ticks.customers(marks))
     recording.describe(_("Interest waived"), [customer.name for customer in waived])
-    messages.success(request, _("Interest waived."))
+    return text("Interest waived.")
 
 
 def interest_page(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
@@ -84,7 +98,7 @@ def interest_page(request: HttpRequest, pk: int | None = None) -> HttpResponseBa
         day, unpaid = form.cleaned_data["day"], bool(form.cleaned_data["debts"])
         if request.method == "POST":
             act = _waive if "waive" in request.POST else _charge
-            attempt(request, lambda: act(request, day, unpaid=unpaid), "")
+            _act(request, lambda: act(request, day, unpaid=unpaid))
             return redirect(request.get_full_path())
         named = [customer.pk] if customer else None
         if form.cleaned_data.get("q"):
@@ -100,6 +114,8 @@ def interest_page(request: HttpRequest, pk: int | None = None) -> HttpResponseBa
         "chargeable": any(claim.items for claim in found),
         "unconfirmed": any(claim.unconfirmed for claim in found),
         "workings": [(item, notes.working(item)) for claim in found if customer for item in claim.items],
+        "counted_to": form.cleaned_data.get("day"),
+        **_left_out(timezone.localdate(), pk),
     }
     table = tables.ClaimTable(found)
     table.query = urlencode({name: form.data.get(name, "") for name in ("day", "debts")})

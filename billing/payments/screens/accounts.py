@@ -4,7 +4,6 @@ from functools import cached_property
 from io import BytesIO
 from typing import Any
 
-from django.contrib import messages
 from django.db.models import Max, OuterRef, QuerySet, Subquery, Sum
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -154,7 +153,7 @@ class Opening(FormPage):
             outcome = opening.import_file(
                 path, values["day"], due=values["due"], replace=values["replace"], user=self.user
             )
-        messages.success(self.request, say(outcome.summary()))
+        self.done = say(outcome.summary())
         return self.back()
 
 

@@ -1,10 +1,11 @@
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.payments import collection_accounts, statement
+from billing.payments import collection_accounts, statement, written_off
 from billing.payments.models import Entry, Policy
 from common import display
 from common.fields import NumberInput
@@ -25,7 +26,8 @@ class MoneyForm(DatedForm):
 
 class _Debts(forms.ModelChoiceField):
     def label_from_instance(self, entry: Any) -> str:
-        return f"{statement.title_of(entry)}: {display.number(entry.open.left)} zł"
+        left = f"{display.number(entry.open.left)} zł" if hasattr(entry, "open") else _("written off")
+        return f"{statement.title_of(entry)}: {left}"
 
 
 class PaymentForm(MoneyForm):
@@ -35,7 +37,9 @@ class PaymentForm(MoneyForm):
     def __init__(self, customer: Customer, **options: Any) -> None:
         super().__init__(**options)
         field: Any = self.fields["settles"]
-        field.queryset = customer.entries.filter(open__left__gt=0).select_related("open", "document", "reverses")
+        given_up = written_off.standing().filter(debit__customer=customer).values("debit")
+        debts = customer.entries.filter(Q(open__left__gt=0) | Q(pk__in=given_up))
+        field.queryset = debts.select_related("open", "document", "reverses")
 
 
 class ReasonForm(DatedForm):

@@ -37,6 +37,8 @@ class Catalogue:
     ignored: tuple[str, ...]
     # Routes that store their secrets outside the database, where no write would be noticed.
     in_files: tuple[str, ...]
+    # Models whose records share their primary keys, and so one history.
+    together: tuple[tuple[str, ...], ...] = ()
 
 
 @cache
@@ -46,6 +48,13 @@ def catalogue() -> Catalogue:
 
 def key(record: Model) -> str:
     return f"{record._meta.label_lower}:{record.pk}"
+
+
+def keys_with(own: str) -> list[str]:
+    """A record's key, and the keys of those that share its history."""
+    model, _, pk = own.partition(":")
+    models = next((each for each in catalogue().together if model in each), ())
+    return [f"{each}:{pk}" for each in models] or [own]
 
 
 def name(record: Model) -> str:

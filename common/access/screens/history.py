@@ -14,7 +14,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from common import display
-from common.access.history.catalogue import catalogue
+from common.access.history.catalogue import catalogue, keys_with
 from common.access.models import Action, Change
 from common.access.roles import Role, has_role
 from common.folding import fold
@@ -42,7 +42,10 @@ class ActionTable(Table):
 
     def render_what(self, record: Action) -> str:
         changes = [(_label(each.model), each) for each in record.changes.all()]
-        context = {"action": record, "title": record.title and gettext(record.title), "changes": changes}
+        # A booking changes an account, and its action is about the transfer.
+        named = not any(record.name in each.name or each.about in keys_with(record.about) for _kind, each in changes)
+        title = record.title and gettext(record.title)
+        context = {"action": record, "title": title, "changes": changes, "named": named}
         return render_to_string("access/action.html", context)
 
 
@@ -84,7 +87,8 @@ class ActionFilter(SearchFilter):
         return rows
 
     def of_record(self, rows: Any, _name: str, key: str) -> Any:
-        return rows.filter(Q(about=key) | _changing(about=key))
+        keys = keys_with(key)
+        return rows.filter(Q(about__in=keys) | _changing(about__in=keys))
 
     def of_kind(self, rows: Any, _name: str, model: str) -> Any:
         if model == _BULK:

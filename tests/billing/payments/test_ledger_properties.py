@@ -69,12 +69,11 @@ class Books:
     def reverse(self, who, _amount):
         for each in self.some(who.entries.all()):
             ledger.reverse(each, self.day)
-            self.money[who] += each.amount
+            self.money[who] += 0 if each.kind == "write_off" else each.amount
 
     def write_off(self, who, _amount):
         for item in self.some(who.open_items.all())[:1]:
             ledger.write_off(item.entry, self.day, note="Umorzenie")
-            self.money[who] += item.left
 
     def opening(self, who, amount):
         amount *= self.random.choice([1, -1])
@@ -95,7 +94,9 @@ def test_balances_equal_documents_less_payments(installed, seed):
         for who in books.customers:
             account, open_items = ledger.account_of(who), [item.left for item in who.open_items.all()]
             invoiced = sum(who.documents.values_list("gross", flat=True))
-            assert account.balance == invoiced - books.money[who] == sum(open_items)
+            # Payments and corrections take write-offs back, so only those that stand are counted.
+            given_up = sum(who.entries.filter(kind="write_off", reversal=None).values_list("amount", flat=True))
+            assert account.balance == invoiced - books.money[who] + given_up == sum(open_items)
             assert account.refund_asked or len({amount > 0 for amount in open_items}) < 2
     assert not list(verifying.faults())
     entries = list(Entry.objects.all())

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.payments.bank import deciding, layouts
 from billing.payments.bank.deciding import Share
+from billing.payments.bank.evidence import namesakes
 from billing.payments.bank.models import Layout, Transfer
 from billing.payments.bank.readers.lines import Line
 from common.fields import NumberInput
@@ -35,10 +36,15 @@ class ImportForm(Styled, forms.Form):
     wide = ("file",)
 
 
+class RemovalForm(Styled, forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=250, required=False)
+    wide = ("reason",)
+
+
 class AssignForm(Styled, forms.Form):
     """A customer, or several with their parts."""
 
-    learn = forms.BooleanField(label=_("Remember the sender's account"), required=False, initial=True)
+    learn = forms.BooleanField(label=_("Remember the sender's account"), required=False)
     folded, wide = (1,), ("learn",)
 
     def __init__(self, transfer: Transfer, *args: Any, **options: Any) -> None:
@@ -58,6 +64,8 @@ class AssignForm(Styled, forms.Form):
         self.fields["customer0"].help_text = _("Type a number or a name.")
         self.fields["amount0"].help_text = _("Empty means all that is left.")
         self.fields["invoice0"].help_text = _("Empty means those in the title, and then the oldest debt.")
+        self.fields["learn"].initial = not transfer.name or bool(namesakes(transfer))
+        self.fields["learn"].help_text = _("Not for a post office or anyone else who sends many people's money.")
         if transfer.amount < 0 or not transfer.other_account:
             del self.fields["learn"]
         names = tuple(f"{name}{part}" for part in range(_PARTS) for name in _PART)

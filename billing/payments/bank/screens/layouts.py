@@ -17,7 +17,7 @@ from billing.payments.bank.screens import forms, statements, tables
 from common import locking
 from common.listing import SearchFilter
 from common.text import Refusal
-from common.views import ListPage
+from common.views import ListPage, asking
 
 
 class LayoutList(ListPage):
@@ -31,10 +31,10 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
     held = get_object_or_404(HeldFile, pk=pk)
     with layouts.on_disk(held) as path:
 
-        def read() -> str:
+        def read() -> Callable[[], str]:
             result = importing.import_file(path, held.name, request.user.get_username())
             held.delete()
-            return statements.told(request, result)
+            return lambda: statements.told(request, result)
 
         proposed = layouts.propose(path)
         # Someone may have mapped the same header meanwhile.
@@ -47,21 +47,25 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         return reverse("bank:layout_list")
 
     if request.method != "POST":
-        return _page(request, get_object_or_404(Layout, pk=pk), done)
+        return _page(request, get_object_or_404(Layout, pk=pk), lambda: done)
     with transaction.atomic():
-        return _page(request, get_object_or_404(Layout.objects.select_for_update(), pk=pk), done)
+        return _page(request, get_object_or_404(Layout.objects.select_for_update(), pk=pk), lambda: done)
 
 
-def _page(request: HttpRequest, layout: Layout, then: Callable[[], str], held: HeldFile | None = None) -> HttpResponse:
+def _page(
+    request: HttpRequest, layout: Layout, then: Callable[[], Callable[[], str]], held: HeldFile | None = None
+) -> HttpResponse:
+    """`then` runs with the saving. What it returns runs once that stands, and says where to go."""
     form = forms.LayoutForm(request.POST or None, instance=copy(layout))
     version = locking.fingerprint((layout.name, layout.columns))
     if not held and locking.outdated(request, version):
         form.refuse(locking.conflict())
     if form.is_valid() and request.POST.get("save") == form.fingerprint():
         try:
-            with transaction.atomic():
+            with asking(request):
                 form.save()
-                return redirect(then())
+                tell = then()
+            return redirect(tell())
         except Refusal as refusal:
             form.refuse(refusal)
     return render(request, "bank/layout.html", {"form": form, "layout": layout, "held": held, "version": version})

@@ -1,24 +1,27 @@
 """Importing statements, and those imported."""
 
+from copy import copy
 from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpRequest
-from django.shortcuts import get_object_or_404
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from billing.payments.bank import importing, layouts
+from billing.invoices import numbering
+from billing.payments.bank import importing, layouts, removing
 from billing.payments.bank.models import Statement, Transfer
 from billing.payments.bank.readers.mapped import Unmapped
 from billing.payments.bank.screens import forms, tables
 from billing.payments.bank.screens.showing import facts
+from common.access.history import recording
 from common.display import say
 from common.views import FormPage, ListPage, uploaded
 
-_MOST_WARNINGS = 10
+_MOST_WARNINGS, _MOST_LISTED = 10, 50
 
 
 class StatementList(ListPage):
@@ -54,6 +57,12 @@ class Import(FormPage):
         "MT940, camt.053, or a table in CSV or XLSX. Payments whose owner is certain are booked at once, "
         "and the others wait for you. What was imported before is not booked again."
     )
+    result: importing.Result | None = None
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        """Tells the result only once it stands, since a question takes the import back."""
+        response = super().form_valid(form)
+        return redirect(told(self.request, self.result)) if self.result and "Location" in response else response
 
     def back(self) -> str:
         return reverse("bank:statement_list")
@@ -62,11 +71,48 @@ class Import(FormPage):
         file = form.cleaned_data["file"]
         with uploaded(file) as path:
             try:
-                return told(self.request, importing.import_file(path, file.name, self.user))
+                self.result = importing.import_file(path, file.name, self.user)
             except Unmapped:
                 # Refuses what no mapping could read.
                 layouts.propose(path)
                 return reverse("bank:layout_new", args=[layouts.hold(path, file.name).pk])
+        return self.back()
+
+
+class Remove(FormPage):
+    title = button = _("Remove the statement")
+    form_class, template_name = forms.RemovalForm, "bank/statement_remove.html"
+    intro = _("Its entries stay in the ledger, each with a reversal. The same file can be imported again afterwards.")
+    done = _("The statement is removed.")
+    overwrites = True
+
+    @cached_property
+    def statement(self) -> Statement:
+        return get_object_or_404(Statement, pk=self.kwargs["pk"])
+
+    @property
+    def subject(self) -> str:
+        return str(self.statement)
+
+    def back(self) -> str:
+        return reverse("bank:statement", args=[self.kwargs["pk"]])
+
+    def lock(self) -> None:
+        numbering.lock()
+
+    def state(self) -> Any:
+        return [each.dump() for each in removing.plan(self.statement).effects]
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        plan = removing.plan(self.statement)
+        entries, more = plan.entries[:_MOST_LISTED], max(0, plan.entries.count() - _MOST_LISTED)
+        return super().get_context_data(effects=plan.effects, entries=entries, more=more, **context)
+
+    def save(self, form: Any) -> str:
+        # A copy, since the page is drawn again if there is a question.
+        removing.remove(copy(self.statement), self.user)
+        recording.describe(_("Bank statement removed"), [self.subject])
+        return reverse("bank:statement_list")
 
 
 def told(request: HttpRequest, result: importing.Result) -> str:

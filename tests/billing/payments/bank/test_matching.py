@@ -65,8 +65,8 @@ def test_the_collection_account_names_its_customer_whole_or_by_its_end(park, arr
 
 
 def test_a_known_sender_needs_no_number(park, arrive):
-    arrive(Move("100.00", TWO, **BAKERY), Move("23.00", **BAKERY, **LATER))
-    assert left(park.bakery) == {ONE: "100.00", TWO: "146.00"}
+    arrive(Move("100.00", TWO, **BAKERY), Move("123.00", **BAKERY, **LATER))
+    assert left(park.bakery) == {TWO: "146.00"}
 
 
 @pytest.mark.parametrize(
