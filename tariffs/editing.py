@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from django.db import transaction
 
 from common.text import Refusal, Text, Value, text
-from tariffs import consistency, models, spec, store
+from tariffs import consistency, models, spec, store, usage
 
 _RATE_KEY = re.compile(r"(?<!\.)rates\[(\d+)\]")
 
@@ -33,15 +33,15 @@ def editing(tariff_id: int) -> Iterator[tuple[models.Tariff, spec.Tariff]]:
     """Gives the locked tariff and its content. Undoes the edit if the result is refused."""
     with transaction.atomic():
         tariff = lock(tariff_id)
-        before = store.load(tariff)
+        before, was_active = store.load(tariff), tariff.active
         yield tariff, before
-        finish(tariff, before)
+        finish(tariff, before, activated=tariff.active and not was_active)
 
 
-def finish(tariff: models.Tariff, before: spec.Tariff | None) -> None:
+def finish(tariff: models.Tariff, before: spec.Tariff | None, *, activated: bool = False) -> None:
     """`store.edited`, with reasons that name rates rather than number them as a file does."""
     try:
-        store.edited(tariff, before)
+        store.edited(tariff, before, activated=activated)
     except Refusal as refusal:
         rates = _current_rates(tariff)
         raise Refusal(*(_named(reason, rates).reason for reason in refusal.reasons)) from None
@@ -60,6 +60,14 @@ def contradictions(tariff: models.Tariff) -> list[Contradiction]:
         faults += refusal.reasons
     rates = _current_rates(tariff)
     return [_named(fault, rates) for fault in faults]
+
+
+def consequences(tariff: models.Tariff) -> list[Text]:
+    """What the tariff does to the contracts that it takes over, or will do once it is active."""
+    content, listed = store.load(tariff), usage.uses()
+    others = [each for each in store.active() if each.id != content.id]
+    found = [reason for reason, _ in usage.stranded(others, [*others, content], listed)]
+    return found if tariff.active else [*usage.invoiced_already(content, others, listed), *found]
 
 
 def activate(tariff_id: int, *, reviewed: str) -> None:

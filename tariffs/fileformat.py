@@ -16,6 +16,7 @@ from tariffs import consistency, spec
 
 MAX_BYTES = 2_000_000
 MAX_RATES = 5000
+_MAX_FIGURES = 2000
 # Of any other list or table.
 MAX_ITEMS = 300
 _DEEPEST = 10
@@ -29,6 +30,14 @@ _KEYS = sorted(
 
 def read(data: bytes) -> spec.Tariff:
     """The tariff in a file, or a refusal that names each bad key. Rows are counted from 1."""
+    tariff = validate(_with_usual_clocks(parse(data)))
+    if faults := consistency.faults(tariff):
+        raise Refusal(*faults)
+    return tariff
+
+
+def parse(data: bytes) -> dict[str, Any]:
+    """TOML of a workable size, in any encoding that an office saves it in."""
     if len(data) > MAX_BYTES:
         raise Refusal(text("The file is larger than {megabytes} MB.", megabytes=MAX_BYTES // 10**6))
     written = decode(data).replace("\r\n", "\n").replace("\r", "\n")
@@ -39,10 +48,7 @@ def read(data: bytes) -> spec.Tariff:
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise Refusal(text("The file is not valid TOML: {cause}", cause=str(error)[:200])) from None
     _check_sizes(content, ())
-    tariff = validate(_with_usual_clocks(content))
-    if faults := consistency.faults(tariff):
-        raise Refusal(*faults)
-    return tariff
+    return content
 
 
 def _check_sizes(value: Any, path: tuple[int | str, ...]) -> None:
@@ -56,8 +62,8 @@ def _check_sizes(value: Any, path: tuple[int | str, ...]) -> None:
     if path == ("rates",):
         if len(value) > MAX_RATES:
             raise Refusal(consistency.at("rates", text("A tariff may have at most {most} rates.", most=MAX_RATES)))
-    elif len(value) > MAX_ITEMS:
-        raise Refusal(consistency.at(key(path) or "TOML", text("It may have at most {most} items.", most=MAX_ITEMS)))
+    elif len(value) > (most := _MAX_FIGURES if path == ("figures",) else MAX_ITEMS):
+        raise Refusal(consistency.at(key(path) or "TOML", text("It may have at most {most} items.", most=most)))
     for step, each in value.items() if isinstance(value, dict) else enumerate(value):
         _check_sizes(each, (*path, step))
 

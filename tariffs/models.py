@@ -286,6 +286,10 @@ class NationalFigure(Versioned):
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.first}"
 
+    @classmethod
+    def of(cls, plain: national.Figure) -> "NationalFigure":
+        return cls(**{name: getattr(plain, name) for name in ("kind", "first", "last", "value", "source", "confirmed")})
+
     def clean(self) -> None:
         if self.kind not in national.KINDS or self.first is None or self.value is None:
             return

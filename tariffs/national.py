@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from common.findings import Parked
-from common.periods import DAY
+from common.periods import DAY, Period
 from common.text import Text, text
 
 
@@ -18,6 +18,11 @@ class Kind:
     # From this day a missing figure parks the contracts that need it. Before it, the charge did not exist.
     needed_from: date | None
     switch: bool = False
+
+    @property
+    def dated(self) -> bool:
+        """Whether it is set for a term, and so needs a last day: a rate in złoty, or interest."""
+        return self.unit.startswith("zł") or (self.unit == "%" and self.needed_from is None)
 
 
 _ALWAYS = date.min
@@ -48,6 +53,8 @@ KINDS = {
 }
 # No invoice rests on these. Like rates in złoty, they need a last day.
 INTEREST = ("interest_civil", "interest_commercial")
+# Only bonuses, fees, reactive energy and interest notes need these, so a month can be billed without them.
+OCCASIONAL = ("reference_price", *INTEREST)
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +66,17 @@ class Figure:
     source: str = ""
     confirmed: bool = True
     row: int | None = None
+
+    @property
+    def days(self) -> Period:
+        return Period(self.first, self.last + DAY if self.last else date.max)
+
+    def outside(self, taken: Iterable[Period]) -> list["Figure"]:
+        """The same figure for each run of its days that is not taken."""
+        return [
+            replace(self, first=days.start, last=None if days.stop == date.max else days.last, row=None)
+            for days in self.days.gaps(taken)
+        ]
 
 
 class National:
@@ -75,6 +93,19 @@ class National:
             if figure.first <= day and (figure.last is None or day <= figure.last):
                 return figure
         return None
+
+    def before(self, kind: str, day: date) -> Figure | None:
+        """The last one that began before a day. It is for comparing, never for billing."""
+        return next((figure for figure in self._by_kind.get(kind, ()) if figure.first < day), None)
+
+    def after(self, kind: str, day: date) -> Figure | None:
+        return next((figure for figure in reversed(self._by_kind.get(kind, [])) if figure.first > day), None)
+
+    def holds(self, figure: Figure) -> bool:
+        """Whether all the figure's days have its value already."""
+        return not figure.outside(
+            each.days for each in self._by_kind.get(figure.kind, ()) if each.value == figure.value
+        )
 
     def in_force(self, kind: str, day: date) -> Figure | None:
         """The figure of a day, or None if the law had none then. An earlier value is never carried on."""
@@ -107,7 +138,7 @@ def fault(figure: Figure) -> tuple[str, Text] | None:
     kind, value = KINDS[figure.kind], figure.value
     if figure.last and figure.last < figure.first:
         return "last", text("The last day is before the first.")
-    if (kind.unit.startswith("zł") or figure.kind in INTEREST) and not figure.last:
+    if kind.dated and not figure.last:
         return "last", text("A rate needs its last day, so that it is never carried into a year it was not set for.")
     allowed = _WHOLE_VALUES.get(figure.kind, range(2) if kind.switch else None)
     if value < 0 or value > _HIGHEST.get(kind.unit, 10_000) or (allowed and value not in allowed):

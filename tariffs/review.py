@@ -9,7 +9,7 @@ from typing import Any
 
 from common.findings import Finding
 from common.numbers import price, rounded
-from common.periods import DAY, Period
+from common.periods import DAY, Period, add_months
 from common.text import Text, text
 from tariffs import groups
 from tariffs.spec import ALL_DAY, Band, Rate, Tariff
@@ -30,6 +30,7 @@ _USUAL = {
 _BASE_UNIT = {"MWh": "kWh", "MW/month": "kW/month"}
 _ZONED = ("network_variable", "system", "quality", "energy")
 JUMP_PCT = 50
+_LONGEST_MONTHS = 36
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,24 @@ def remarks(tariff: Tariff, before: Tariff | None = None) -> list[Finding]:
     if before:
         found += _against(tariff, before)
     return found
+
+
+def oversights(tariff: Tariff) -> Iterator[Finding]:
+    """What is probably overlooked outside the rates."""
+    if tariff.bonuses.wage is None and any(each.amount is None for each in tariff.bonuses.standards_at()):
+        yield Finding("wage_missing", text("The average wage is not entered. Bonuses for poor service need it."))
+    if tariff.valid_to >= add_months(tariff.valid_from, _LONGEST_MONTHS):
+        reason = text(
+            "The tariff runs to {last}, which is more than three years. Check the year.", last=tariff.valid_to
+        )
+        yield Finding("validity_unlikely", reason)
+
+
+def brought_in(tariff: Tariff, before: Tariff) -> list[Text]:
+    """The gaps and likely slips that an edit has added to a tariff."""
+    known = {str(each.reason) for each in (*remarks(before), *oversights(before))}
+    found = (*remarks(tariff), *oversights(tariff), *_jumps(changes(tariff, before)))
+    return [each.reason for each in found if str(each.reason) not in known]
 
 
 def changes(tariff: Tariff, before: Tariff) -> list[Change]:
@@ -115,6 +134,12 @@ def _slips(tariff: Tariff) -> Iterator[Finding]:
         yield Finding("rate_unlikely", reason)
 
 
+def _jumps(compared: list[Change]) -> Iterator[Finding]:
+    for change in compared:
+        if change.pct and change.jumps:
+            yield Finding("rate_jump", text("{rate}: changes by {pct}%.", rate=change.label, pct=change.pct))
+
+
 def _against(tariff: Tariff, before: Tariff) -> Iterator[Finding]:
     if tariff.valid_from > before.valid_to + DAY:
         reason = text("No tariff covers {first} to {last}.", first=before.valid_to + DAY, last=tariff.valid_from - DAY)
@@ -122,9 +147,7 @@ def _against(tariff: Tariff, before: Tariff) -> Iterator[Finding]:
     for code in sorted(before.groups.keys() - tariff.groups.keys()):
         yield Finding("group_dropped", text("Group {group} is gone; its contracts need another.", group=code))
     compared = changes(tariff, before)
-    for change in compared:
-        if change.pct and change.jumps:
-            yield Finding("rate_jump", text("{rate}: changes by {pct}%.", rate=change.label, pct=change.pct))
+    yield from _jumps(compared)
     if compared and all(change.same for change in compared):
         yield Finding("rates_unchanged", text("Every rate is the same as in {tariff}.", tariff=before.id))
     old_price = before.rules.reference_price

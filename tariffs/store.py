@@ -1,21 +1,23 @@
 """Loading and saving tariffs and national figures."""
 
-import tomllib
 import uuid
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from decimal import Decimal
+from functools import cache
 from pathlib import Path
 
 from django.db import transaction
 
+from common import doubts
 from common.periods import Period
 from common.text import Refusal, text
-from tariffs import consistency, fileformat, history, models, rows, spec
-from tariffs.national import National
+from tariffs import consistency, figure_file, fileformat, history, models, review, rows, spec, usage
+from tariffs.national import Figure, National
 from tariffs.signals import prices_changed
 
 SHIPPED = Path(__file__).parent / "data"
+_MOST_QUESTIONS = 10
 _loaded: dict[int, tuple[uuid.UUID, spec.Tariff]] = {}
 
 
@@ -64,12 +66,13 @@ def save(content: spec.Tariff, *, activate: bool, user: str = "") -> Saved:
     if content.replaces and not tariff.replaces:
         cause = text("There is no tariff “{tariff}”. Load it first.", tariff=content.replaces)
         raise Refusal(consistency.at("replaces", cause))
+    activated = activate and not tariff.active
     tariff.active = tariff.active or activate
     check_succession(tariff)
     tariff.save()
     rows.write_parts(tariff, content)
     superseded = write_rates(tariff, before.rates if before else (), content.rates, user)
-    edited(tariff, before)
+    edited(tariff, before, activated=activated)
     return Saved(tariff, changed=True, superseded=superseded)
 
 
@@ -105,17 +108,31 @@ def check_succession(tariff: models.Tariff) -> None:
         raise Refusal(consistency.at("replaces", cause))
 
 
-def edited(tariff: models.Tariff, before: spec.Tariff | None = None) -> None:
+def edited(tariff: models.Tariff, before: spec.Tariff | None = None, *, activated: bool = False) -> None:
     """Call inside the transaction of any edit. It refuses an edit that would break an active tariff."""
     tariff.revision = uuid.uuid4()
     models.Tariff.objects.filter(pk=tariff.pk).update(revision=tariff.revision)
     content = load(tariff)
     history.note_rates(tariff, before, content)
     if tariff.active:
+        others, old = [each for each in active() if each.id != content.id], None if activated else before or content
+        usage.check([*others, old] if old else others, [*others, content])
         if faults := consistency.faults(content):
             raise Refusal(*faults)
+        _ask_about(content, old, others)
         both = [content.validity, (before or content).validity]
         prices_changed.send(None, days=Period(min(each.start for each in both), max(each.stop for each in both)))
+
+
+def _ask_about(content: spec.Tariff, old: spec.Tariff | None, others: list[spec.Tariff]) -> None:
+    """`old` is None for a tariff that has just become active."""
+    if old is None:
+        for question in usage.invoiced_already(content, others, usage.uses() if content.replaces else ()):
+            doubts.ask(question)
+    # An active tariff bills at once, with no review in between. The command lists the remarks by itself.
+    elif doubts.on_screen() and (found := review.brought_in(content, old)) and usage.is_used(content, others):
+        for question in found[:_MOST_QUESTIONS]:
+            doubts.ask(question)
 
 
 def import_file(data: bytes, *, activate: bool = True, user: str = "") -> Saved:
@@ -133,10 +150,14 @@ def install_shipped() -> None:
 
 
 def install_figures() -> None:
-    known = set(models.NationalFigure.objects.values_list("kind", "first"))
-    fresh = []
-    for each in tomllib.loads((SHIPPED / "national.toml").read_text("utf-8"), parse_float=Decimal)["figures"]:
-        figure = models.NationalFigure(first=each.pop("from"), last=each.pop("to", None), **each)
-        if not known or ((figure.kind, figure.first) not in known and not figure.overlapping().exists()):
-            fresh.append(figure)
-    models.NationalFigure.objects.bulk_create(fresh)
+    """Fills only the days that never had such a figure, so what an operator entered, edited or withdrew stays so."""
+    taken = defaultdict(list)
+    for row in models.NationalFigure.objects.all():
+        taken[row.kind].append(row.plain().days)
+    fresh = (part for figure in _shipped_figures() for part in figure.outside(taken[figure.kind]))
+    models.NationalFigure.objects.bulk_create(map(models.NationalFigure.of, fresh))
+
+
+@cache
+def _shipped_figures() -> list[Figure]:
+    return figure_file.read((SHIPPED / "national.toml").read_bytes())

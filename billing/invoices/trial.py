@@ -1,6 +1,7 @@
 """What the last month's invoices would have been under another tariff. Nothing is stored."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -10,11 +11,14 @@ from billing.rating import engine
 from billing.rating.inputs import Law, Supply
 from common.findings import Finding
 from common.numbers import rounded
-from common.periods import Period
+from common.periods import YEARS, Period
+from common.text import Text
 from tariffs import models, spec, store
+from tariffs.national import KINDS, OCCASIONAL, National
 
 # A page must answer at once, so a larger network is judged on this many of its invoices.
 MOST = 500
+_YEARLY = [code for code, kind in KINDS.items() if kind.dated and code not in OCCASIONAL]
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,10 @@ class Trial:
     run: Run
     rows: list[Compared]
     sampled: bool
+    # The day whose national figures were taken. None means those of the invoices' own days.
+    figures_of: date | None = None
+    # The figures that the tariff's first day lacks, for which those of the invoices' days stood in.
+    missing: tuple[Text, ...] = ()
 
     @property
     def total(self) -> Compared:
@@ -48,7 +56,7 @@ class Trial:
 
 
 def of(tariff: models.Tariff) -> Trial | None:
-    """On the contracts that the tariff would take over, or on all if it replaces none. National figures stay."""
+    """On the contracts that the tariff would take over, or on all if it replaces none."""
     parts = Part.objects.filter(next=None, contract__isnull=False).select_related(
         "document", "contract__customer", "contract__point"
     )
@@ -64,11 +72,22 @@ def of(tariff: models.Tariff) -> Trial | None:
         return None
     days = Period.through(min(part.first for part in billed), max(part.last for part in billed))
     supplies = loading.supplies([part.contract for part in billed], days)
-    law = Law([_moved(store.load(tariff), days)], store.national())
+    national, first = store.national(), tariff.valid_from
+    missing = national.missing(first) if first > days.start else []
+    # Until some of its year's rates are known, a comparison of the tariffs alone says more than a mixture would.
+    known = first > days.start and any(national.find(kind, first) for kind in _YEARLY)
+    law = Law([_moved(store.load(tariff), days)], _as_on(national, first) if known else national)
     rows = [_compare(law, _under(supplies[part.contract_id], tariff.code), part) for part in billed]
-    return Trial(
-        run, sorted(rows, key=lambda row: (row.tried is not None, -abs(row.pct or Decimal(0)))), len(listed) > MOST
-    )
+    rows.sort(key=lambda row: (row.tried is not None, -abs(row.pct or Decimal(0))))
+    return Trial(run, rows, len(listed) > MOST, first if known else None, tuple(KINDS[kind].name for kind in missing))
+
+
+def _as_on(national: National, day: date) -> National:
+    """That day's figures, valid on every day. The reference price stays dated, since it goes by the approval."""
+    always = date(YEARS.start, 1, 1)
+    found = {kind: figure for kind in KINDS if kind not in OCCASIONAL and (figure := national.find(kind, day))}
+    dated = (row.plain() for row in models.NationalFigure.objects.current().exclude(kind__in=found))
+    return National([*dated, *(replace(figure, first=always, last=None) for figure in found.values())])
 
 
 def _forebears(tariff: models.Tariff) -> list[models.Tariff]:
@@ -88,6 +107,7 @@ def _moved(tariff: spec.Tariff, days: Period) -> spec.Tariff:
     )
     content: dict[str, Any] = {name: getattr(tariff, name) for name in spec.Tariff.model_fields}
     content.update(valid_from=days.start, valid_to=days.last, replaces=None, rates=rates)
+    content["approved_on"] = tariff.approved_on or first
     return spec.Tariff(**content)
 
 

@@ -1,15 +1,15 @@
 """What the tariff admin's pages share."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.utils import unquote
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.template.loader import render_to_string
@@ -17,11 +17,11 @@ from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from common import locking
+from common import doubts, locking
 from common.access.history.catalogue import key
 from common.display import say
 from common.text import Refusal
-from common.views import tell_refusal
+from common.views import asking, tell_refusal
 from tariffs import models
 from tariffs.admin import conflicts
 
@@ -44,8 +44,11 @@ def reasons(refusal: Refusal) -> list[str]:
 
 @contextmanager
 def refusals_on(form: forms.BaseForm) -> Iterator[None]:
+    """Brings a refusal back as the form's errors, and questions as its `unconfirmed`."""
     try:
         yield
+    except doubts.Unconfirmed as unconfirmed:
+        form.unconfirmed = unconfirmed  # type: ignore[attr-defined]
     except Refusal as refusal:
         for reason in reasons(refusal):
             form.add_error(None, reason)
@@ -62,11 +65,32 @@ def invoices_link(rate_ids: list[int]) -> str:
 
 def tell_of_invoices(request: HttpRequest, rate_ids: list[int]) -> None:
     if rate_ids:
-        messages.warning(request, invoices_link(rate_ids))
+        messages.info(request, invoices_link(rate_ids))
+
+
+@contextmanager
+def _changing(request: Any) -> Iterator[None]:
+    """Django says “saved” before the questions are known, so its messages wait until the change stands."""
+    held: list[Callable[[], None]] = []
+    request.held_messages = held
+    try:
+        with asking(request) if request.method == "POST" else nullcontext():
+            yield
+    finally:
+        del request.held_messages
+    for tell in held:
+        tell()
 
 
 class RefusingAdmin(admin.ModelAdmin):
-    """Saving may raise a `Refusal`. Django's transaction then rolls back, and the form returns with the reasons."""
+    """Saving may be refused or may ask first. The change is then rolled back, and the form returns with the reasons."""
+
+    def message_user(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
+        tell = partial(super().message_user, request, *args, **kwargs)
+        if hasattr(request, "held_messages"):
+            request.held_messages.append(tell)
+        else:
+            tell()
 
     # Deleting in bulk would go round the use cases.
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
@@ -89,6 +113,8 @@ class RefusingAdmin(admin.ModelAdmin):
                 for field in fields.values():
                     if field.label and not getattr(field.widget, "use_fieldset", False):
                         field.widget.attrs.setdefault("aria-label", field.label)
+        if unconfirmed := getattr(request, "unconfirmed", None):
+            context |= {"unconfirmed": unconfirmed, "errors": None}
         return super().render_change_form(request, context | {"is_nav_sidebar_enabled": False}, *args, **kwargs)
 
     def changeform_view(
@@ -96,7 +122,7 @@ class RefusingAdmin(admin.ModelAdmin):
     ) -> HttpResponse:
         context = dict(extra_context or {})
         try:
-            with transaction.atomic() if request.method == "POST" else nullcontext():
+            with _changing(request):
                 if stored := self._stored(request, object_id):
                     if "version" in request.POST and getattr(stored, "superseded_at", None):
                         # A superseded row has no form to come back to.
@@ -109,7 +135,9 @@ class RefusingAdmin(admin.ModelAdmin):
                 return super().changeform_view(request, object_id, form_url, context)
         except Refusal as refusal:
             request.refusal = refusal  # type: ignore[attr-defined]
-            return super().changeform_view(request, object_id, form_url, context)
+        except doubts.Unconfirmed as unconfirmed:
+            request.unconfirmed = unconfirmed  # type: ignore[attr-defined]
+        return super().changeform_view(request, object_id, form_url, context)
 
     def _stored(self, request: HttpRequest, object_id: str | None) -> Any:
         """For saving, it is read again under its lock."""
@@ -130,6 +158,8 @@ class RefusingAdmin(admin.ModelAdmin):
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, change, **kwargs)
+        if hasattr(request, "unconfirmed"):
+            return type(form.__name__, (form,), {"is_valid": lambda _: False})
         refusal = getattr(request, "refusal", None)
         if refusal is None:
             return form
@@ -141,7 +171,8 @@ class RefusingAdmin(admin.ModelAdmin):
 
     def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         try:
-            return super().delete_view(request, *args, **kwargs)
+            with _changing(request):
+                return super().delete_view(request, *args, **kwargs)
         except Refusal as refusal:
             messages.error(request, _("Nothing was deleted, because of what it would leave:"))
             for reason in reasons(refusal):

@@ -6,7 +6,7 @@ from django.contrib import admin
 from django.forms import model_to_dict
 
 from common import locking
-from tariffs import editing, models
+from tariffs import editing, figures, models
 
 
 def version(pages: admin.ModelAdmin, record: Any) -> str:
@@ -21,6 +21,7 @@ def version(pages: admin.ModelAdmin, record: Any) -> str:
 def lock(record: Any) -> None:
     """Every edit of a tariff locks the tariff first."""
     if isinstance(record, models.NationalFigure):
+        figures.lock()
         locking.lock_row(record)
     else:
         editing.lock(record.pk if isinstance(record, models.Tariff) else record.tariff_id)

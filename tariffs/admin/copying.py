@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
 from common.periods import DAY, add_months
+from common.views import asking
 from tariffs import copying, models
 from tariffs.admin.base import page, refusals_on, require, require_viewing
 from tariffs.admin.forms import CopyForm
@@ -21,7 +22,8 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
     form = CopyForm(request.POST or None, initial=_proposal(source) | request.GET.dict())
     if form.is_valid():
         with refusals_on(form):
-            draft = copying.copy(source, user=request.user.get_username(), **form.cleaned_data)
+            with asking(request):
+                draft = copying.copy(source, user=request.user.get_username(), **form.cleaned_data)
             messages.success(request, _("The draft has the old figures. Type the new ones over them."))
             return redirect("admin:tariffs_tariff_grid", draft.pk)
     lead = _("The copy is a draft: nothing is billed with it until you activate it.")

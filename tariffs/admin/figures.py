@@ -6,12 +6,13 @@ from urllib.parse import urlencode
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, path
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common.display import number
-from common.numbers import price
+from common.views import asking
 from tariffs import figures
+from tariffs.admin import files, year
 from tariffs.admin.base import VersionedAdmin, VersionFilter
 from tariffs.models import NationalFigure
 from tariffs.national import KINDS
@@ -27,10 +28,7 @@ class NationalFigureAdmin(VersionedAdmin):
 
     @admin.display(description=_("value"), ordering="value")
     def figure(self, row: NationalFigure) -> Any:
-        kind = KINDS[row.kind]
-        if kind.switch:
-            return _("yes") if row.value else _("no")
-        return number(price(row.value) if kind.unit.startswith("zł") else row.value)
+        return year.written(row.plain())
 
     @admin.display(description=_("unit"))
     def unit(self, row: NationalFigure) -> str:
@@ -38,8 +36,15 @@ class NationalFigureAdmin(VersionedAdmin):
 
     @admin.action(description=_("Confirm the selected figures"), permissions=["change"])
     def confirm(self, request: HttpRequest, queryset: QuerySet) -> None:
-        count = figures.confirm(queryset, user=request.user.get_username())
+        with asking(request):
+            count = figures.confirm(queryset, user=request.user.get_username())
         messages.success(request, _("Figures confirmed: %(count)s.") % {"count": count})
+
+    def get_urls(self) -> list[URLPattern]:
+        views = {"year": year.year, "import": files.import_figures, "export": files.export_figures}
+        guarded = self.admin_site.admin_view
+        own = (path(f"{name}/", guarded(view), name=f"tariffs_nationalfigure_{name}") for name, view in views.items())
+        return [*own, *super().get_urls()]
 
     def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         field: Any = super().formfield_for_choice_field(db_field, request, **kwargs)
@@ -53,7 +58,7 @@ class NationalFigureAdmin(VersionedAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         missing = [
             (KINDS[gap.kind], gap, urlencode({"kind": gap.kind, "first": gap.first, "last": gap.last or ""}))
-            for gap in figures.gaps(timezone.localdate())
+            for gap in figures.gaps(timezone.localdate(), occasional=True)
         ]
         waiting = NationalFigure.objects.current().filter(confirmed=False)
         unconfirmed = [(row, self.figure(row), self.unit(row)) for row in waiting]

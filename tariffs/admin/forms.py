@@ -5,11 +5,12 @@ from typing import Any
 
 from django import forms
 from django.contrib.admin.widgets import AdminDateWidget
+from django.core import signing
 from django.utils.translation import gettext_lazy as _
 
 from common.display import say
 from common.fields import NumberInput
-from tariffs import consistency, models, wording
+from tariffs import consistency, fileformat, models, wording
 
 
 def rate_field(**options: Any) -> NumberInput:
@@ -73,7 +74,45 @@ class CopyForm(forms.Form):
         _check_validity(self)
 
 
-class ImportForm(forms.Form):
+class UploadForm(forms.Form):
+    """A browser does not send a file twice, so the form carries it while the user answers its questions."""
+
+    kept = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        data = dict(self.data.items())
+        # Taken out, so that a page which refuses a newer file does not carry the older one on.
+        self._kept, self.data = str(data.pop("kept", "")), data
+
+    def clean(self) -> None:
+        if file := self.cleaned_data.get("file"):
+            self.name, self.content = file.name, file.read(fileformat.MAX_BYTES + 1)
+        elif self._kept:
+            try:
+                self.name, letters = signing.loads(self._kept, salt=__name__)
+            except signing.BadSignature:
+                return
+            if self.has_error("file", "required"):
+                del self.errors["file"]
+                self.content = letters.encode("latin-1")
+
+    def keep(self) -> None:
+        """For the page that asks."""
+        kept = signing.dumps([self.name, self.content.decode("latin-1")], salt=__name__, compress=True)
+        self.data = {**self.data, "kept": kept}
+        self.fields["file"].required = False
+        self["file"].help_text = _("The file %(name)s is kept. Choose one only to send another.") % {"name": self.name}
+
+
+class FiguresImportForm(UploadForm):
+    file = forms.FileField(label=_("File of figures"))
+    overwrite = forms.BooleanField(
+        label=_("Replace stored values that differ"), required=False, help_text=_("The old ones stay on record.")
+    )
+
+
+class ImportForm(UploadForm):
     file = forms.FileField(label=_("Tariff file"))
     overwrite = forms.BooleanField(
         label=_("Replace the tariff with the same code"),

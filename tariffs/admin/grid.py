@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from common.display import say
 from common.numbers import price
 from common.text import text
+from common.views import asking
 from tariffs import groups, models, spec, store, wording
 from tariffs.admin.base import page, reasons, refusals_on, require, require_viewing, tell_of_invoices
 from tariffs.admin.forms import rate_field, unit_field
@@ -114,7 +115,8 @@ def _save(request: HttpRequest, tariff: models.Tariff, area: str, entries: dict[
     if not entries:
         messages.info(request, _("No rate was changed."))
         return
-    billed = enter(tariff.pk, area, entries, user=request.user.get_username())
+    with asking(request):
+        billed = enter(tariff.pk, area, entries, user=request.user.get_username())
     messages.success(request, _("Cells saved: %(count)s.") % {"count": len(entries)})
     tell_of_invoices(request, billed)
 

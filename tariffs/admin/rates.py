@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from common.display import number, say
 from common.numbers import price
 from common.text import joined
+from common.views import asking
 from tariffs import models, rates, rows, wording
 from tariffs.admin import base
 from tariffs.admin.forms import ChangeFromForm
@@ -66,8 +67,8 @@ class RateAdmin(base.OfTariffAdmin, base.VersionedAdmin):
         return super().render_change_form(request, context, *args, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: models.Rate, form: Any, change: bool) -> None:
-        if form.has_changed() or not change:
-            base.tell_of_invoices(request, rates.save(obj, user=request.user.get_username()))
+        if (form.has_changed() or not change) and (billed := rates.save(obj, user=request.user.get_username())):
+            self.message_user(request, base.invoices_link(billed))
 
     def delete_model(self, request: HttpRequest, obj: models.Rate) -> None:
         rates.remove(obj)
@@ -79,7 +80,8 @@ def change_from(request: HttpRequest, pk: int) -> HttpResponse:
     form = ChangeFromForm(row, request.POST or None)
     if form.is_valid():
         with base.refusals_on(form):
-            billed = rates.change_from(row, user=request.user.get_username(), **form.cleaned_data)
+            with asking(request):
+                billed = rates.change_from(row, user=request.user.get_username(), **form.cleaned_data)
             messages.success(request, _("The old rate ends on the day before the new one begins."))
             base.tell_of_invoices(request, billed)
             listing = reverse("admin:tariffs_rate_changelist")

@@ -1,15 +1,19 @@
 """The page on which a tariff is checked and activated."""
 
+from collections.abc import Iterator
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
+from common.findings import Finding
 from common.numbers import price
 from common.text import Refusal, Text, joined, text
+from common.views import asking
 from tariffs import editing, leftovers, models, spec, store, wording
 from tariffs.admin.base import page, reasons, require, require_viewing
-from tariffs.review import changes, remarks
+from tariffs.review import changes, oversights, remarks
 
 
 def review(request: HttpRequest, pk: int) -> HttpResponse:
@@ -39,7 +43,7 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
         _("Review"),
         tariff,
         contradictions=editing.contradictions(tariff),
-        remarks=remarks(content, before),
+        remarks=[*_findings(tariff), *remarks(content, before), *oversights(content)],
         source=source,
         same_clauses=leftovers.clauses(content, original) if original else [],
         same_parts=list(leftovers.parts(content, original)) if original else [],
@@ -48,12 +52,27 @@ def review(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+def _findings(tariff: models.Tariff) -> Iterator[Finding]:
+    """What the tariff alone does not show: how it meets the contracts and the national figures."""
+    for reason in editing.consequences(tariff):
+        yield Finding("contracts_affected", reason)
+    rules, day = store.load(tariff).rules, tariff.approved_on or tariff.valid_from
+    needs_price = rules.reactive_price == "reference" and rules.reference_price is None
+    if needs_price and not store.national().find("reference_price", day):
+        reason = text(
+            "C_rk is neither in the tariff nor a national figure for {day}, so reactive energy cannot be billed.",
+            day=day,
+        )
+        yield Finding("reference_missing", reason)
+
+
 def _activate(request: HttpRequest, tariff: models.Tariff) -> None:
     require(request, "change_tariff")
     if tariff.active:
         return
     try:
-        editing.activate(tariff.pk, reviewed=request.POST.get("revision", ""))
+        with asking(request):
+            editing.activate(tariff.pk, reviewed=request.POST.get("revision", ""))
     except Refusal as refusal:
         for reason in reasons(refusal):
             messages.error(request, reason)

@@ -8,6 +8,8 @@ from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
+from common import dating
+from common.text import text
 from tariffs import editing, models, rows, store
 from tariffs.admin import copying, files, grid, review
 from tariffs.admin.base import RefusingAdmin
@@ -68,6 +70,8 @@ class TariffAdmin(RefusingAdmin):
         return not (obj and obj.active) and super().has_delete_permission(request, obj)
 
     def save_model(self, request: HttpRequest, obj: models.Tariff, form: Any, change: bool) -> None:
+        if obj.approved_on and "approved_on" in form.changed_data:
+            dating.not_in_future(text("The day of approval"), obj.approved_on)
         form.before = None
         if change:
             stored = editing.lock(obj.pk)

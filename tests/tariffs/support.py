@@ -57,15 +57,23 @@ def shown_values(form):
 
 def submit(client, address, **typed):
     """Opens an admin form, changes some fields and saves it."""
+    return client.post(address, filled(client, address, **typed), follow=True)
+
+
+def filled(client, address, **typed):
     context = client.get(address).context
     values = shown_values(context["adminform"].form)
     for inline in context["inline_admin_formsets"]:
         for form in (inline.formset.management_form, *inline.formset):
             values |= shown_values(form)
-    return client.post(address, values | typed, follow=True)
+    return values | typed
 
 
 def type_in_grid(client, tariff, typed, query=""):
+    return client.post(url("tariff_grid", tariff.pk) + query, filled_grid(client, tariff, typed, query), follow=True)
+
+
+def filled_grid(client, tariff, typed, query=""):
     """`typed` maps a cell's label to a figure, or to a figure and a unit."""
     address = url("tariff_grid", tariff.pk) + query
     form = client.get(address).context["form"]
@@ -74,4 +82,4 @@ def type_in_grid(client, tariff, typed, query=""):
         if isinstance(entry, tuple):
             entry, values[f"{names[label]}_per"] = entry
         values[names[label]] = entry
-    return client.post(address, values, follow=True)
+    return values

@@ -21,7 +21,8 @@ class Command(commands.Command):
         if not saved.changed:
             self.tell(text("Tariff {tariff} is unchanged.", tariff=saved.tariff.code))
             return
-        for remark in review.remarks(store.load(saved.tariff), store.predecessor(saved.tariff)):
+        content = store.load(saved.tariff)
+        for remark in (*review.remarks(content, store.predecessor(saved.tariff)), *review.oversights(content)):
             self.warn(remark.reason)
         self.tell(text("Tariff {tariff} is loaded.", tariff=saved.tariff.code))
         if saved.superseded:
