@@ -42,3 +42,28 @@ def test_a_clerk_enters_the_next_tariff_and_bills_with_it(page, installed):
     page.get_by_role("link", name="FV/").click()
     page.get_by_text("Variable network charge", exact=True).click()
     expect(page.get_by_text("500 kWh × 0.30 zł = 150.00 zł")).to_be_visible()
+
+
+def test_a_clerk_enters_a_years_figures_on_one_page_and_mends_a_slip(page, installed):
+    page.get_by_role("link", name="National figures missing").click()
+    page.goto(f"{page.url}?year=2027")
+    oze = page.get_by_label("OZE fee, 2027-01-01: value")
+    oze.fill("0,0091")
+    page.get_by_label("Source of the figures").fill("Made up")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("alert")).to_contain_text("Per MWh it is 9.1.")
+    oze.fill("9,10")
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator("#entered-figures")).to_contain_text("9.10 zł/MWh")
+
+
+def test_an_uploaded_file_survives_its_question(page, installed):
+    page.goto("/admin/tariffs/nationalfigure/")
+    page.get_by_role("link", name="Import figures").click()
+    content = b'figures = [{ kind = "oze", from = 2027-01-01, to = 2027-12-31, value = 91 }]'
+    file = {"name": "f.toml", "mimeType": "text/plain", "buffer": content}
+    page.get_by_label("File of figures").set_input_files(file)
+    page.get_by_role("button", name="Import").click()
+    page.get_by_label("I have checked this").check()
+    page.get_by_role("button", name="Import").click()
+    page.get_by_text("Figures stored: 1.").wait_for()
