@@ -32,7 +32,7 @@ class YearForm(forms.Form):
         super().__init__(data)
         self.gaps = {f"{gap.kind}-{gap.first}": gap for gap in gaps}
         self.figures: list[Figure] = []
-        shared = {"required": False, "disabled": disabled}
+        shared: dict[str, Any] = {"required": False, "disabled": disabled}
         self.fields["source"] = forms.CharField(
             label=_("Source of the figures that name none"), max_length=200, **shared
         )

@@ -15,6 +15,7 @@ from billing.payments.collection.models import Arrangement, Reminder
 from common.access.models import Action
 from common.text import Refusal
 from config.tasks import drain
+from tariffs.models import NationalFigure
 from tests.billing.payments.support import customer, invoice, pay
 from tests.helpers import command
 
@@ -145,6 +146,7 @@ def test_a_note_taken_back_frees_its_interest_once(installed):
 
 
 def test_a_missing_rate_stops_the_note_and_an_agreed_rate_needs_none(installed, clerk):
+    NationalFigure.objects.filter(kind="interest_civil", first=date(2026, 4, 1)).delete()
     invoice(one := customer(), 10_000, "2026-03-02"), pay(one, 12_300, "2026-04-15")
     assert "is entered for 2026-04-01" in str(claim("2026-04-30").obstacle)
     clerk.post(reverse("collection:arrangement", args=[one.pk]), {"interest": "agreed", "agreed_pct": "7,3"})

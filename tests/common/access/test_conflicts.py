@@ -12,7 +12,7 @@ from customers import editing
 from customers.models import Customer
 from tariffs.models import NationalFigure, Tariff
 from tests.common.access.people import CONFLICT, edit, opened, person
-from tests.helpers import ADDRESS, contract, read
+from tests.helpers import ADDRESS, confirmed, contract, read
 from tests.tariffs.support import rate, url
 
 FORMS = [
@@ -74,7 +74,7 @@ def test_the_grid_refuses_a_cell_that_a_colleague_changed_and_takes_any_other(ad
     mine, other, stale = cells["Quality rate · C11"], cells["Quality rate · C21"], opened(administrator, page)
     edit(administrator, page, **{mine: "0,04"})
     assert "changed this to 0.04" in administrator.post(page, stale | {mine: "0,05"}).text
-    assert administrator.post(page, stale | {other: "0,06"}).status_code == 302
+    assert confirmed(administrator, page, stale | {other: "0,06"}).status_code == 302
     assert [rate(tariff, "quality", code).rate for code in ("C11", "C21")] == [Decimal("0.04"), Decimal("0.06")]
 
 
