@@ -162,6 +162,31 @@ class DeliveryPoint(models.Model):
     def index(self) -> None:
         self.search = fold(f"{self.ppe} {self.address} {self.municipality}")
 
+    def facts_on(self, day: date) -> "DeliveryPoint | EarlierFacts":
+        """Whichever holds that day's fuse, connection power and links to other points."""
+        return (self.earlier_facts.current().filter(until__gte=day).first() if self.pk else None) or self
+
+
+class EarlierFacts(Versioned):
+    """What a point had until a day, since the row before. The point itself holds what it has had since the last."""
+
+    NAMES = ("fuse_a", "connection_kw", "summing_meter", "merged_as")
+
+    point = models.ForeignKey(DeliveryPoint, models.CASCADE, related_name="earlier_facts")
+    until = models.DateField(_("last day"))
+    fuse_a = optional(_("fuse, A"), "1", "10000", 0)
+    connection_kw = optional(_("connection power, kW"), "0.001", "1000000", 3)
+    summing_meter = models.CharField(_("summing meter"), max_length=40, blank=True)
+    merged_as = models.CharField(_("merged for the capacity fee"), max_length=40, blank=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = _("earlier values")
+        ordering = ["until", "pk"]
+        constraints = [models.UniqueConstraint(fields=["point", "until"], condition=CURRENT, name="one_change_a_day")]
+
+    def __str__(self) -> str:
+        return f"{self.point} {self.until}"
+
 
 class Contract(models.Model):
     number = models.CharField(_("contract number"), max_length=60, unique=True)
@@ -187,6 +212,8 @@ class Contract(models.Model):
     invoiced_until = models.DateField(_("invoiced until"), null=True, editable=False)
     # When its last invoice or correction was issued.
     invoiced_at = models.DateTimeField(null=True, editable=False)
+    # Billing once began on this day by mistake. An invoice that starts by then takes in the unbilled days before it.
+    skipped_before = models.DateField(null=True, editable=False)
 
     class Meta:
         verbose_name, verbose_name_plural = _("contract"), _("contracts")
@@ -219,8 +246,13 @@ class Contract(models.Model):
         return bool(self.invoiced_until or self.invoiced_at)
 
     @property
+    def billed_from(self) -> date:
+        """The first day that is billed here, and not by a previous system."""
+        return max(self.start, self.billed_until + DAY) if self.billed_until else self.start
+
+    @property
     def first_unbilled(self) -> date:
-        return max([self.start, *(day + DAY for day in (self.billed_until, self.invoiced_until) if day)])
+        return max(self.billed_from, self.invoiced_until + DAY) if self.invoiced_until else self.billed_from
 
 
 class Terms(Imported):
@@ -308,6 +340,7 @@ class AgreedEnergy(Versioned):
             ("quality", _("the quality charge")),
             ("oze", _("the OZE fee")),
             ("cogeneration", _("the cogeneration fee")),
+            ("capacity", _("the capacity fee: energy of its peak hours only")),
         ],
     )
     kwh = ExactField(_("energy, kWh"), max_digits=13, decimal_places=3, validators=within("0", "1000000000"))

@@ -7,6 +7,7 @@ from decimal import Decimal
 from common.folding import key
 from common.periods import add_months
 from common.text import Text, joined, text
+from customers import surcharge
 from customers.models import DeliveryPoint, Terms
 from tariffs import groups, models, spec, store
 
@@ -42,12 +43,13 @@ def faults(terms: Terms, point: DeliveryPoint, earlier: Sequence[Terms]) -> Iter
     tariff = in_force(terms.tariff, terms.start)
     if terms.start > add_months(tariff.valid_to, 12):
         yield "tariff", text("Tariff {tariff} ended on {day}.", tariff=tariff.id, day=tariff.valid_to)
-    if point.connection_kw is not None and terms.highest_kw > point.connection_kw:
-        yield "contracted_kw", above_connection(terms.highest_kw, point.connection_kw)
+    facts = point.facts_on(terms.start)
+    if facts.connection_kw is not None and terms.highest_kw > facts.connection_kw:
+        yield "contracted_kw", above_connection(terms.highest_kw, facts.connection_kw)
     if terms.group not in tariff.groups:
         yield "group", text("Tariff {tariff} has no group {group}.", tariff=tariff.id, group=terms.group)
         return
-    open_to = offer(tariff, voltage=terms.voltage, kw=terms.highest_kw, fuse_a=point.fuse_a, area=terms.area)
+    open_to = offer(tariff, voltage=terms.voltage, kw=terms.highest_kw, fuse_a=facts.fuse_a, area=terms.area)
     if objection := open_to[terms.group]:
         yield "group", objection
     yield from _unanswered(terms, tariff)
@@ -95,7 +97,10 @@ def _group_change(terms: Terms, tariff: spec.Tariff, earlier: Sequence[Terms]) -
 
 
 def surcharge_proposal(terms: Terms, earlier: Sequence[Terms]) -> Text | None:
-    if not earlier or terms.power_reduced or terms.highest_kw >= earlier[-1].highest_kw:
+    if not earlier or terms.highest_kw >= earlier[-1].highest_kw:
+        return None
+    # A tick that was only copied from the terms before is no answer about this reduction.
+    if terms.power_reduced and not earlier[-1].power_reduced:
         return None
     return text(
         "Power falls from {before} to {after} kW, so the surcharge of {pct}% on the fixed network rate is now ticked. "
@@ -104,3 +109,10 @@ def surcharge_proposal(terms: Terms, earlier: Sequence[Terms]) -> Text | None:
         after=terms.highest_kw,
         pct=in_force(terms.tariff, terms.start).rules.reduction_pct,
     )
+
+
+def surcharge_ending(terms: Terms, earlier: Sequence[Terms]) -> Text | None:
+    """For terms that have taken over a surcharge which no longer holds."""
+    objection = surcharge.objection([*earlier, terms], terms.start)
+    advice = text("The surcharge is now unticked. Save again, or tick it if it is still due.")
+    return joined([objection, advice], " ") if objection else None

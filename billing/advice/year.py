@@ -102,7 +102,7 @@ class Year:
     @property
     def kw(self) -> Decimal:
         """The present contracted power; the highest, where it differs by month."""
-        return max(self.terms.monthly_kw, default=self.terms.contracted_kw)
+        return self.terms.highest_kw
 
     def segment(self, terms: Terms) -> Segment:
         """The terms with their group's defaults filled in."""
@@ -112,7 +112,7 @@ class Year:
         return Segment(Period.month_of(self.day), terms, self.tariff, self.supply.fuse_a)
 
     def under(self, terms: Terms, fuse_a: Decimal | None = None) -> Supply:
-        return replace(self.supply, terms=(terms,), fuse_a=fuse_a or self.supply.fuse_a)
+        return replace(self.supply, terms=(terms,), fuse_a=fuse_a or self.supply.fuse_a, earlier_connections=())
 
     def cost(self, terms: Terms, fuse_a: Decimal | None = None) -> Cost:
         """The same months under other terms. Raises `Parked` if any of them cannot be priced."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from billing.rating import fine
+from billing.rating import fine, volume
 from billing.rating.case import Case
 from billing.rating.energy import AGREED, running_whole
 from billing.rating.fine import FINE
@@ -20,8 +20,9 @@ from billing.rating.segments import Segment
 from billing.rating.sources import more_than_taken, profile_gap
 from common.calendar import day_type, first_hour, hours
 from common.findings import Parked
+from common.numbers import whole
 from common.periods import DAY, Period
-from common.text import Text, text
+from common.text import Text, joined, text
 from customers.metering import series
 from customers.metering.series import Slots
 
@@ -74,7 +75,7 @@ class Peak:
 
 def capacity(case: Case) -> Iterator[Line]:
     flat, by_profile, by_register = [], [], {}
-    rates = {}
+    rates, declared = {}, {}
     for segment in case.segments:
         day, channel = segment.days.start, case.energy.consumed_channel(segment)
         if channel is None or not case.prices.figure("capacity_peak_start", day):
@@ -82,18 +83,43 @@ def capacity(case: Case) -> Iterator[Line]:
         exempt = segment.household and not case.prices.value("household_capacity_due", day)
         if case.prices.flat_capacity(segment):
             flat.append(_flat(case, segment, exempt=exempt))
+            if ("capacity", day.replace(day=1)) in case.supply.declared_kwh:
+                reason = text("Energy is declared for the capacity fee, but this contract pays the flat rate.")
+                case.journal.warn("term_ignored", reason)
         elif not exempt and (rate := case.prices.national("capacity", day, "kWh")):
             rates[segment] = rate
+            if (kwh := volume.declared(case, "capacity", segment, lambda days: len(working_days(days)))) is not None:
+                declared[segment] = {"": kwh}
             if channel != AGREED and case.sources.from_profile(channel, segment.days):
                 by_profile.append(segment)
-            else:
+            elif segment not in declared:
                 by_register[segment] = {"K4": _peak_register(case, segment, channel)}
     for line in month_lines("capacity", flat, text("flat rate")):
         yield replace(line, evidence={"band": _band(case)})
     peaks = [peak for segment in by_profile for peak in _classed_days(case, segment, by_profile, rates[segment])]
     how = text("Without an hourly profile, all energy of the peak hours is in class K4.")
     peaks += [Peak(s, s.days, kwh["K4"], "K4", rates[s], how) for s, kwh in running_whole(by_register).items()]
-    yield from _volume_lines(peaks)
+    for segment, stated in running_whole(declared).items():
+        metered = [peak for peak in peaks if peak.segment is segment]
+        metered = metered or [Peak(segment, segment.days, 0, "K4", rates[segment], how)]
+        peaks = [*(peak for peak in peaks if peak.segment is not segment), *_as_declared(metered, stated[""])]
+    yield from _volume_lines(sorted(peaks, key=lambda peak: peak.days) if declared else peaks)
+
+
+def _as_declared(metered: list[Peak], kwh: int) -> Iterator[Peak]:
+    """Each day keeps the class that its profile gives, and takes a share of the declared energy by its own."""
+    weights = [peak.kwh for peak in metered] if any(peak.kwh for peak in metered) else [1] * len(metered)
+    how = text("The energy is as the customer declared, shared among working days as the metered energy is.")
+    if len(metered) == 1:
+        how = text("The energy is as the customer declared.")
+    if metered[0].how:
+        how = joined([how, metered[0].how], " ")
+    reached = given = 0
+    for peak, weight in zip(metered, weights, strict=True):
+        reached += weight
+        share = whole(Fraction(kwh * reached, sum(weights))) - given
+        given += share
+        yield replace(peak, kwh=share, how=how)
 
 
 def _band(case: Case) -> int:

@@ -28,6 +28,7 @@ def _second_counts(tariff: Tariff) -> Iterator[frozenset[str]]:
 
 class Case:
     def __init__(self, law: Law, supply: Supply, period: Period) -> None:
+        supply = supply.during(period)
         self.segments = segments.cut(law, supply, period)
         tariffs = {segment.tariff.id: segment.tariff for segment in self.segments}
         if counts := [zones for tariff in tariffs.values() for zones in _second_counts(tariff)]:

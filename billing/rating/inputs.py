@@ -1,7 +1,7 @@
 """What rating is given."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -51,6 +51,19 @@ class Terms:
     def kw(self, day: date) -> Decimal:
         return self.monthly_kw[day.month - 1] if self.monthly_kw else self.contracted_kw
 
+    @property
+    def highest_kw(self) -> Decimal:
+        return max(self.monthly_kw, default=self.contracted_kw)
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    """The fuse and the connection power that a point had on some days."""
+
+    days: Period
+    fuse_a: Decimal | None
+    kw: Decimal | None
+
 
 @dataclass(frozen=True, slots=True)
 class Hours:
@@ -80,6 +93,8 @@ class Supply:
     billed_until: date | None = None
     fuse_a: Decimal | None = None
     connection_kw: Decimal | None = None
+    # What the point had before those two, oldest first.
+    earlier_connections: tuple[Connection, ...] = ()
     agreed_kwh: Mapping[date, Decimal] = field(default_factory=dict)
     # By charge and month: what a customer with customers or generation of its own declares as that charge's base.
     declared_kwh: Mapping[tuple[str, date], Decimal] = field(default_factory=dict)
@@ -92,6 +107,23 @@ class Supply:
 
     def terms_on(self, day: date) -> Terms:
         return next((terms for terms in reversed(self.terms) if terms.start <= day), self.terms[0])
+
+    def fuse_on(self, day: date) -> Decimal | None:
+        return next((each.fuse_a for each in self.earlier_connections if day in each.days), self.fuse_a)
+
+    def during(self, period: Period) -> "Supply":
+        """With the period's highest connection power, and only those linked points that bear on the period."""
+        if not (self.earlier_connections or self.merged or self.summed):
+            return self
+        powers = [each.kw for each in self.earlier_connections if each.days & period]
+        if period.gaps(each.days for each in self.earlier_connections):
+            powers.append(self.connection_kw)
+        return replace(
+            self,
+            connection_kw=None if None in powers else max(filter(None, powers), default=None),
+            merged=tuple(other for other in self.merged if other.days & period),
+            summed=tuple(other for other in self.summed if other.days & period),
+        )
 
     def eras(self, period: Period) -> list[tuple[Period, Terms]]:
         """The period cut by calendar month and by terms."""

@@ -14,6 +14,7 @@ from common.findings import Parked
 from common.numbers import rounded, trimmed
 from common.periods import Period
 from common.text import Text, joined, text
+from customers import surcharge
 from tariffs.spec import ClauseKey
 
 _UNITS = {"month": "month", "kW/month": "kW×month", "MW/month": "MW×month"}
@@ -96,6 +97,10 @@ def transitional(case: Case) -> Iterator[Line]:
 def reduction_surcharge(case: Case) -> Iterator[Line]:
     stays = []
     for stay in _stays(case, "network_fixed", lambda segment: segment.terms.power_reduced):
+        day = stay.segment.days.start
+        so_far = [terms for terms in case.supply.terms if terms.start <= stay.segment.terms.start]
+        if objection := surcharge.objection(so_far, day):
+            case.journal.warn("surcharge_doubtful", objection)
         pct = stay.segment.tariff.rules.reduction_pct
         price = stay.price.times(pct / 100, text("The surcharge is {pct}% of that rate.", pct=pct))
         stays.append(Stay(stay.segment, price, stay.months, stay.count, stay.why, ("reduction_surcharge",)))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain
 
 from billing.rating.inputs import Law, Supply, Terms
 from common.findings import Parked
@@ -104,8 +105,9 @@ class Segment:
 
 def cut(law: Law, supply: Supply, period: Period) -> list[Segment]:
     segments = []
+    new_fuse = {each.days.stop for each in supply.earlier_connections if each.fuse_a != supply.fuse_on(each.days.stop)}
     for era, terms in supply.eras(period):
-        for days in era.split(law.edges(terms.tariff)):
+        for days in era.split(chain(law.edges(terms.tariff), new_fuse)):
             tariff = law.tariff_on(terms.tariff, days.start)
             if terms.group not in tariff.groups:
                 reason = text(
@@ -115,5 +117,5 @@ def cut(law: Law, supply: Supply, period: Period) -> list[Segment]:
                     groups=joined(tariff.groups),
                 )
                 raise Parked("group_missing", reason)
-            segments.append(Segment(days, terms, tariff, supply.fuse_a))
+            segments.append(Segment(days, terms, tariff, supply.fuse_on(days.start)))
     return segments

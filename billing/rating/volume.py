@@ -1,6 +1,6 @@
 """Charges on energy."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -134,22 +134,30 @@ def _require_distinct_registers(case: Case, segment: Segment, own: Zoning, of_gr
 
 def _as_declared(case: Case, charge: str, metered: ByZone) -> ByZone:
     """A declared month is spread by days, and shared among zones as the metered energy is."""
-    declared, exact = case.supply.declared_kwh, {}
-    if not declared:
+    if not case.supply.declared_kwh:
         return metered
+    exact = {}
     for segment, zones in metered.items():
-        month = Period.month_of(segment.days.start)
-        if (charge, month.start) in declared:
-            kwh = Fraction(declared[charge, month.start]) * segment.days.days / (month & case.supply.days).days
+        if (kwh := declared(case, charge, segment)) is not None:
             weights = zones if any(zones.values()) else dict.fromkeys(zones or [ALL_DAY], 1)
             exact[segment] = {zone: kwh * weight / sum(weights.values()) for zone, weight in weights.items()}
-            case.journal.note(text("{charge}: the energy is as the customer declared.", charge=CHARGES[charge]))
-        elif (charge, add_months(month.start, -1)) in declared:
-            reason = text(
-                "{charge}: energy was declared for the month before, but not for this one.", charge=CHARGES[charge]
-            )
-            case.journal.warn("declaration_missing", reason)
     return metered | running_whole(exact)
+
+
+def declared(
+    case: Case, charge: str, segment: Segment, count: Callable[[Period], int] = lambda days: days.days
+) -> Fraction | None:
+    """The segment's share of what was declared for its month, by the days that `count` counts."""
+    month, months = Period.month_of(segment.days.start), case.supply.declared_kwh
+    if (charge, month.start) in months:
+        case.journal.note(text("{charge}: the energy is as the customer declared.", charge=CHARGES[charge]))
+        return Fraction(months[charge, month.start]) * count(segment.days) / (count(month & case.supply.days) or 1)
+    if (charge, add_months(month.start, -1)) in months:
+        reason = text(
+            "{charge}: energy was declared for the month before, but not for this one.", charge=CHARGES[charge]
+        )
+        case.journal.warn("declaration_missing", reason)
+    return None
 
 
 def _lumped(zones: dict[str, int], *, apart: bool) -> list[tuple[str | None, int]]:

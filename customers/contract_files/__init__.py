@@ -10,12 +10,12 @@ from django.utils import timezone
 from common.tables.sources import Sources, has_header
 from common.text import Refusal, text
 from common.work import batched
-from customers.contract_files import rules
+from customers.contract_files import cautions, rules
 from customers.contract_files.columns import COLUMNS
 from customers.contract_files.comparing import Comparison
 from customers.contract_files.entries import Entries
 from customers.importing import File, Options, Preview, Stamp
-from customers.models import Contract, Customer, DeliveryPoint, Terms
+from customers.models import Contract, Customer, DeliveryPoint, EarlierFacts, Terms
 from customers.signals import data_changed
 from customers.uploads import journal
 
@@ -52,7 +52,7 @@ class ContractPlan:
         """Changed details need no `replace`: a contract file is the usual way to bring them."""
         comparison = _compare(self._entries, lock=True)
         changes = comparison.changes
-        for model in (Customer, DeliveryPoint, Contract):
+        for model in (Customer, DeliveryPoint, EarlierFacts, Contract):
             journal.create(stamp.source, changes.created[model])
             journal.update(stamp.source, changes.edited[model])
         for ids in batched((terms.pk for terms in changes.superseded), 5000):
@@ -82,6 +82,7 @@ def _preview(comparison: Comparison) -> Preview:
     preview.points = len(entries.points)
     preview.warnings[:0] = entries.sources.warnings
     preview.warnings[:0] = rules.never_billed(changes.created[Contract], timezone.localdate())
+    preview.warnings[:0] = cautions.of_file(changes, comparison.stored, comparison.metered)
     points = comparison.stored.points
     preview.touched = {points[ppe].pk: day for ppe, day in changes.touched.items() if points[ppe].pk}
     preview.totals = [

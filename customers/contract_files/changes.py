@@ -12,7 +12,7 @@ from common.text import text
 from common.work import batched
 from customers.contract_files.entries import shown
 from customers.importing import Preview
-from customers.models import Contract, Customer, DeliveryPoint, Terms
+from customers.models import Contract, Customer, DeliveryPoint, EarlierFacts, Terms
 
 
 @dataclass
@@ -96,6 +96,10 @@ class Stored:
         self.customers: dict[str, Customer] = {row.code: row for row in customers.values()}
         self.points: dict[str, DeliveryPoint] = {row.ppe: row for row in points.values()}
         self.contracts: dict[str, Contract] = {row.number: row for row in contracts.values()}
+        # By point id, the last day before its latest change of fuse, connection power or links.
+        self.changed_after: dict[int, date] = {
+            row.point_id: row.until for row in self._fetch(EarlierFacts.objects.current(), "point", set(points))
+        }
         self.terms: dict[int, dict[date, Terms]] = defaultdict(dict)
         for row in self._fetch(Terms.objects.current(), "contract", named):
             self.terms[row.contract_id][row.start] = row

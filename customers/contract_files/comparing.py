@@ -1,18 +1,19 @@
 """Compares a file's entries with what is stored."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date
 from itertools import pairwise
 from typing import Any
 
 from common.periods import DAY
 from common.tables.sources import Place
-from common.text import Refusal, Text, text
-from customers import countries, identifiers
+from common.text import Refusal, Text, joined, text
+from customers import countries, identifiers, points, slips, surcharge
 from customers.contract_files import columns, rules
 from customers.contract_files.changes import Changes, Stored
 from customers.contract_files.entries import ContractEntry, Entries, Entry, shown
-from customers.models import Contract, Customer, DeliveryPoint, Terms
+from customers.models import Contract, Customer, DeliveryPoint, EarlierFacts, Terms
 
 # Invoices name these, or were counted from them.
 _FIXED_BY_INVOICES = {"customer": "customer_id", "point": "ppe", "start": "start", "billed_until": "billed_until"}
@@ -30,6 +31,9 @@ class Comparison:
             self._by_country(customer, self.stored.customers.get(code))
         self._edited_customers = self._parties(Customer, "code", entries.customers, self.stored.customers)
         self._edited_points = self._parties(DeliveryPoint, "ppe", entries.points, self.stored.points)
+        self._date_facts()
+        # The numbers of the file's contracts that are billed from a meter.
+        self.metered: set[str] = set()
         for number, entry in entries.contracts.items():
             self._contract(number, entry)
         self._across_contracts()
@@ -56,6 +60,25 @@ class Comparison:
                 edited.add(code)
         return edited
 
+    def _date_facts(self) -> None:
+        """A file gives no day for a new fuse, connection power or link, so invoiced days keep the old ones."""
+        invoiced: dict[int, date] = {}
+        for contract in self.stored.contracts.values():
+            if contract.invoiced_until:
+                invoiced[contract.point_id] = max(contract.invoiced_until, invoiced.get(contract.point_id, date.min))
+        for point, before in self.changes.edited[DeliveryPoint]:
+            old = {name: value for name, value in before.items() if name in EarlierFacts.NAMES}
+            until = invoiced.get(point.pk, date.min)
+            if old and until > self.stored.changed_after.get(point.pk, date.min):
+                self.changes.create(EarlierFacts, points.facts_of(point) | old | {"point": point, "until": until})
+                note = text(
+                    "The new fuse, connection power or link of PPE {ppe} holds from {day}, after its last invoice. "
+                    "To mend earlier days too, use the point's page.",
+                    ppe=point.ppe,
+                    day=until + DAY,
+                )
+                self._warn(self.entries.points[point.ppe].place, note)
+
     def _contract(self, number: str, entry: ContractEntry) -> None:
         rows = self._resolved(entry)
         values = self._details(entry)
@@ -69,6 +92,7 @@ class Comparison:
             contract = self.changes.create(Contract, values | {"number": number, "start": first})
             self.stored.contracts[number], timeline, changed = contract, {}, False
             self.changes.touch(contract.point, first)
+            self._warn_all(entry.place, slips.of_billed_until(contract))
         else:
             timeline = self.stored.terms[contract.pk]
             for terms in timeline.values():
@@ -78,6 +102,8 @@ class Comparison:
         changed |= contract.customer.code in self._edited_customers or contract.point.ppe in self._edited_points
         self._terms(contract, timeline, rows, changed=changed)
         self._check_dates(contract, entry, timeline)
+        if self.tariffs.is_metered(timeline[max(timeline)]):
+            self.metered.add(number)
         self.preview.cover(first, max(rows))
 
     def _resolved(self, entry: ContractEntry) -> dict[date, Entry]:
@@ -127,6 +153,8 @@ class Comparison:
                     contract=contract.number,
                     old=shown(getattr(contract, name)),
                 )
+                if name in ("start", "billed_until"):
+                    cause = joined([cause, text("Mend it on the contract's page, under “Edit or end”.")], " ")
                 self.sources.fault(entry.place, _FIXED_BY_INVOICES[name], cause)
         if not differences:
             return False
@@ -136,13 +164,17 @@ class Comparison:
         self.changes.touch(contract.point, min(days))
         self.changes.edit(entry.place, contract.number, contract, values)
         self.changes.touch(contract.point, min(*days, contract.first_unbilled))
+        if "billed_until" in differences:
+            self._warn_all(entry.place, slips.of_billed_until(contract))
+        if "end" in differences and contract.end:
+            self._warn_all(entry.place, slips.wrong_year(text("The contract's last day"), contract.end))
         return True
 
     def _terms(
         self, contract: Contract, timeline: dict[date, Terms], rows: dict[date, Entry], *, changed: bool
     ) -> None:
         """Brings `timeline` to what it will be. `changed` says that the contract or its parties differ."""
-        earlier = dict(timeline)
+        earlier, written = dict(timeline), []
         if earlier and min(earlier) != contract.start and contract.start in rows and min(earlier) not in rows:
             self.changes.superseded.append(timeline.pop(min(earlier)))
         for start, row in rows.items():
@@ -162,6 +194,8 @@ class Comparison:
                 self.changes.superseded += [old] if old else []
                 self.changes.touch(contract.point, start)
                 self._check_terms(row, timeline[start], contract.point)
+                self._doubt_terms(row, contract, timeline, start, old)
+                written.append(start)
             if differences or (changed and (old or start == contract.start)):
                 self.preview.conflicting += 1
             elif old:
@@ -169,6 +203,25 @@ class Comparison:
             else:
                 self.preview.new += 1
                 self.preview.conflicting += changed and start == min(rows)
+        if written:
+            ordered = [timeline[start] for start in sorted(timeline)]
+            self._warn_all(rows[written[0]].place, slips.of_surcharges(ordered, written[0]))
+
+    def _doubt_terms(
+        self, row: Entry, contract: Contract, timeline: dict[date, Terms], start: date, old: Terms | None
+    ) -> None:
+        terms, so_far = timeline[start], [timeline[day] for day in sorted(timeline) if day <= start]
+        before = old or (so_far[-2] if len(so_far) > 1 else None)
+        if "power_reduced" not in row.values and (objection := surcharge.not_reduced(so_far)):
+            # The file did not ask for the surcharge. It was only carried over.
+            terms.power_reduced = False
+            self._warn(row.place, joined([objection, text("They are stored without the surcharge.")], " "))
+        if not old:
+            # A file that brings a contract in brings its past too.
+            judge = slips.wrong_year if contract.pk else slips.far_ahead
+            self._warn_all(row.place, judge(text("The first day of the terms"), start))
+        self._warn_all(row.place, slips.of_power(terms, before, contract.point.fuse_a))
+        self._warn_all(row.place, slips.carried_over(terms, before) if before else ())
 
     def _check_terms(self, row: Entry, terms: Terms, point: DeliveryPoint) -> None:
         for warning in self.tariffs.check(row.place, terms, point):
@@ -223,6 +276,10 @@ class Comparison:
 
     def _warn(self, place: Place, warning: Text) -> None:
         self.preview.warn(self.sources.at(place, warning))
+
+    def _warn_all(self, place: Place, warnings: Iterable[Text]) -> None:
+        for warning in warnings:
+            self._warn(place, warning)
 
 
 def _in_force(timeline: dict[date, Terms], day: date) -> Terms:

@@ -1,13 +1,13 @@
 """What terms must satisfy, and what only looks wrong."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
 from common.folding import key
 from common.periods import add_months
 from common.tables.sources import Place, Sources
-from common.text import Text, joined, text
+from common.text import Text, Value, joined, text
 from customers.models import Contract, DeliveryPoint, Terms
 from tariffs import groups, models, spec, store
 
@@ -56,6 +56,10 @@ class Tariffs:
     def row(self, pk: int) -> models.Tariff:
         return self._by_id[pk]
 
+    def is_metered(self, terms: Terms) -> bool:
+        tariff = store.load(self.row(terms.tariff_id))
+        return terms.group in tariff.groups and groups.metering(tariff, terms.group) == "meter" and not terms.prepaid
+
     def check(self, place: Place, terms: Terms, point: DeliveryPoint) -> Iterator[Text]:
         """Notes the faults of terms about to be stored, and gives the warnings."""
         tariff = store.load(self.row(terms.tariff_id))
@@ -96,8 +100,12 @@ def never_billed(contracts: Iterable[Contract], today: date) -> Iterator[Text]:
             "its first day. If a previous system billed them, give its last day in that column.",
             day=since,
             count=len(numbers),
-            numbers=joined([*numbers[:_NAMED], *(["…"] if len(numbers) > _NAMED else [])]),
+            numbers=some_of(numbers),
         )
+
+
+def some_of(named: Sequence[Value]) -> Text:
+    return joined([*named[:_NAMED], *(["…"] if len(named) > _NAMED else [])])
 
 
 def overlaps(contracts: Iterable[Contract]) -> Iterator[tuple[Contract, Contract]]:

@@ -1,18 +1,18 @@
-"""Forms of one question, to which a parked draft leads."""
+"""Forms of one question about a contract."""
 
 from copy import copy
 from typing import Any
 
 from django import forms
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.display import say
 from common.forms import Styled
 from common.text import text
-from customers import editing
+from customers import editing, handover
 from customers.models import Contract
 from customers.screens.contract_page import ContractPage
+from customers.screens.readings import AsksForReadings
 
 
 class _Confirmation(Styled, forms.Form):
@@ -40,14 +40,9 @@ class PowerCheckOff(ContractPage):
 class HandoverForm(Styled, forms.Form):
     billed_until = forms.DateField(label=_("Billed by the previous system until"))
 
-    def clean_billed_until(self) -> Any:
-        if self.cleaned_data["billed_until"] > timezone.localdate():
-            raise forms.ValidationError(_("This day is in the future."))
-        return self.cleaned_data["billed_until"]
 
-
-class Handover(ContractPage):
-    title, form_class = _("Billed elsewhere"), HandoverForm
+class Handover(AsksForReadings, ContractPage):
+    title, form_class, template_name = _("Billed elsewhere"), HandoverForm, "customers/contract_form.html"
     intro = _("Days up to this one are never billed here. The first invoice starts from the reading of this day.")
 
     def get_initial(self) -> dict[str, Any]:
@@ -57,4 +52,36 @@ class Handover(ContractPage):
         contract = copy(self.contract)
         contract.billed_until = form.cleaned_data["billed_until"]
         editing.save_contract(contract, self.user)
+        self.take_readings(contract, self.contract)
         return contract
+
+
+class HandoverDayForm(Styled, forms.Form):
+    wide = ("with_readings",)
+
+    last_day = forms.DateField(label=_("Last day of the earlier contract"))
+    with_readings = forms.BooleanField(
+        label=_("The handover readings were taken on that day too, so move them"), required=False
+    )
+
+
+class HandoverDay(AsksForReadings, ContractPage):
+    """The address names the earlier of the two contracts."""
+
+    title, form_class, template_name = _("Mend the handover day"), HandoverDayForm, "customers/contract_form.html"
+    intro = _("The next contract begins on the day after. Invoices that are already issued get corrections.")
+    overwrites = True
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"last_day": self.contract.end}
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        if not (self.contract.end and handover.readings_of(self.contract.point, self.contract.end).exists()):
+            del form.fields["with_readings"]
+        return form
+
+    def save(self, form: Any) -> Contract:
+        day, with_readings = form.cleaned_data["last_day"], form.cleaned_data.get("with_readings", False)
+        self.take_readings(handover.move(self.contract, day, self.user, with_readings=with_readings), self.contract)
+        return self.contract

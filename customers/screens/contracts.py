@@ -11,12 +11,14 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from common import locking
+from common import doubts, locking
 from common.display import number
+from common.text import text
 from common.views import EditPage, FormPage, ListPage, attempt, facts
-from customers import editing, qualification
+from customers import editing, handover, qualification
 from customers.models import Contract, DeliveryPoint, Terms
 from customers.screens import forms, tables, terms_form
+from customers.screens.readings import AsksForReadings
 from customers.screens.terms_form import TermsForm
 from tariffs import groups
 from tariffs.models import Tariff
@@ -44,6 +46,11 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
         "by_agreement": current[0].group in tariff.groups and groups.metering(tariff, current[0].group) == "agreed",
         "agreed": record.agreed_energy.current(),
         "hours": record.special_hours.current(),
+        "handovers": [
+            (leaving, coming)
+            for leaving, coming in ((handover.preceding(record), record), (record, handover.following(record)))
+            if leaving and coming
+        ],
     }
     return render(request, "customers/contract.html", context)
 
@@ -54,11 +61,12 @@ def _facts(terms: Terms) -> list[tuple[str, Any]]:
     return facts(shown, [name for name in terms_form.NAMES if name != "start"])
 
 
-class ContractEdit(EditPage):
-    model, form_class = Contract, forms.ContractForm
+class ContractEdit(AsksForReadings, EditPage):
+    model, form_class, template_name = Contract, forms.ContractForm, "customers/contract_form.html"
 
     def save(self, form: Any) -> Contract:
         editing.save_contract(form.instance, self.user)
+        self.take_readings(form.instance, self.record)
         return form.instance
 
 
@@ -82,7 +90,7 @@ class _TermsPage(FormPage):
         return self.form_invalid(form) if form.proposal else super().form_valid(form)
 
 
-class ContractNew(_TermsPage):
+class ContractNew(AsksForReadings, _TermsPage):
     title = _("New contract")
 
     @cached_property
@@ -112,6 +120,7 @@ class ContractNew(_TermsPage):
 
     def save(self, form: Any) -> Contract:
         editing.open_contract(self.contract_form.instance, form.instance, self.user)
+        self.take_readings(self.contract_form.instance, None)
         return self.contract_form.instance
 
     def back(self) -> str:
@@ -148,7 +157,15 @@ class TermsNew(_TermsPage):
         return form
 
     def save(self, form: Any) -> Contract:
-        editing.save_terms(form.instance, self.user)
+        terms = form.instance
+        if not terms.pk and (later := self.contract.terms.current().filter(start__gt=terms.start).first()):
+            question = text(
+                "These terms hold only until those from {day}, which stay as they are. The form began as a copy of "
+                "the latest terms, so check that every value held this early.",
+                day=later.start,
+            )
+            doubts.ask(question)
+        editing.save_terms(terms, self.user)
         return self.contract
 
     def back(self) -> str:

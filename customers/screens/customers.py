@@ -1,17 +1,19 @@
 """Customers and delivery points."""
 
+from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
 
 from common.display import say
-from common.views import EditPage, ListPage, facts
-from customers import editing, identifiers
-from customers.models import Contract, Customer, DeliveryPoint
+from common.views import EditPage, FormPage, ListPage, attempt, facts
+from customers import editing, identifiers, points
+from customers.models import Contract, Customer, DeliveryPoint, EarlierFacts
 from customers.screens import forms, tables
 
 _SUGGESTIONS = 15
@@ -52,7 +54,8 @@ def point(request: HttpRequest, pk: int) -> HttpResponse:
     contracts = tables.with_latest_terms(record.contracts.order_by("-start"))
     table = tables.ContractTable(contracts, orderable=False, exclude=["point"], empty_text=_("No contracts yet."))
     context = {"point": record, "facts": facts(record, forms.PointForm.Meta.fields), "contracts": table}
-    return render(request, "customers/point.html", context)
+    earlier = record.earlier_facts.current().order_by("-until")
+    return render(request, "customers/point.html", context | {"earlier": earlier})
 
 
 class PointEdit(EditPage):
@@ -60,10 +63,40 @@ class PointEdit(EditPage):
     new_title, list_name = _("New delivery point"), "customers:point_list"
 
     def save(self, form: Any) -> DeliveryPoint:
-        editing.save_point(form.instance)
+        editing.save_point(form.instance, form.cleaned_data.get("since"), self.user)
         if "ppe" in form.changed_data and (doubt := identifiers.ppe_doubt(form.instance.ppe)):
             messages.warning(self.request, say(doubt))
         return form.instance
+
+
+class EarlierFactsEdit(FormPage):
+    title, form_class = _("Mend the earlier values"), forms.EarlierFactsForm
+    intro = _("For a mistake in what was entered. The present version stays in the history.")
+
+    @cached_property
+    def record(self) -> EarlierFacts:
+        return get_object_or_404(EarlierFacts, pk=self.kwargs["pk"])
+
+    @property
+    def subject(self) -> str:
+        return str(self.record.point)
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"instance": self.record}
+
+    def save(self, form: Any) -> DeliveryPoint:
+        points.mend_earlier(form.instance, self.user)
+        return self.record.point
+
+    def back(self) -> str:
+        return self.record.point.get_absolute_url()
+
+
+@require_POST
+def undo_change(request: HttpRequest, pk: int) -> HttpResponse:
+    row = get_object_or_404(EarlierFacts, pk=pk)
+    attempt(request, lambda: points.undo_change(row), _("The change is undone."))
+    return redirect(row.point)
 
 
 def suggest_customers(request: HttpRequest) -> JsonResponse:

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.forms import CodeField, MonthField, Styled, checked
 from customers import countries, identifiers
-from customers.models import AgreedEnergy, Contract, Customer, DeliveryPoint, SpecialHours
+from customers.models import AgreedEnergy, Contract, Customer, DeliveryPoint, EarlierFacts, SpecialHours
 
 
 def customer_field(label: Any, **options: Any) -> CodeField:
@@ -67,8 +67,19 @@ class PointForm(Styled, forms.ModelForm):
     sections = (
         ("", ("ppe", "address", "municipality", "route", "station", "connection_kw", "fuse_a", "connection_group")),
         (_("Together with other points"), ("summing_meter", "merged_as")),
+        (_("Change"), ("since",)),
     )
     folded = (1,)
+    wide = ("since",)
+
+    since = forms.DateField(
+        label=_("Changed from"),
+        required=False,
+        help_text=_(
+            "The first day of a new fuse, connection power, summing meter or merger. Earlier days keep the old ones. "
+            "Leave it empty to mend a mistake."
+        ),
+    )
 
     class Meta:
         model = DeliveryPoint
@@ -77,8 +88,19 @@ class PointForm(Styled, forms.ModelForm):
             "summing_meter", "merged_as",
         )  # fmt: skip
 
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if not self.instance.pk:
+            del self.fields["since"]
+
     def clean_ppe(self) -> str:
         return checked(identifiers.ppe, self.cleaned_data["ppe"])
+
+
+class EarlierFactsForm(Styled, forms.ModelForm):
+    class Meta:
+        model = EarlierFacts
+        fields = ("until", *EarlierFacts.NAMES)
 
 
 class ContractForm(Styled, forms.ModelForm):
@@ -107,7 +129,7 @@ class ContractForm(Styled, forms.ModelForm):
             payer = contract.payer.code if contract.payer else ""
             self.initial.update(customer=contract.customer.code, point=contract.point.ppe, payer=payer)
         if contract.has_invoices:
-            for name in ("customer", "point", "start", "billed_until"):
+            for name in ("customer", "point"):
                 self.fields[name].disabled = True
 
     def clean_end(self) -> Any:

@@ -93,13 +93,14 @@ class TermsForm(Styled, forms.ModelForm):
         if row is None:
             area.widget, group.choices = forms.HiddenInput(), [("", _("Choose the tariff first"))]
             return
-        tariff = qualification.in_force(row, self._typed("start") or timezone.localdate())
+        day = self._typed("start") or timezone.localdate()
+        tariff = qualification.in_force(row, day)
         self._offer_areas(area, tariff)
         offered = qualification.offer(
             tariff,
             voltage=self._typed("voltage"),
             kw=self._typed("contracted_kw"),
-            fuse_a=self.point.fuse_a if self.point else None,
+            fuse_a=self.point.facts_on(day).fuse_a if self.point else None,
             area=self._typed("area"),
         )
         closed = {code: reason for code, reason in offered.items() if reason}
@@ -145,10 +146,16 @@ class TermsForm(Styled, forms.ModelForm):
         for name, reason in qualification.faults(terms, self.point, earlier):
             if not (as_stored and name in ("group", "contracted_kw", "reason")):
                 self.add_error(name, say(reason))
-        proposal = qualification.surcharge_proposal(terms, earlier)
-        if proposal and not as_stored and not self.errors and not self.cleaned_data["proposed"]:
-            self.proposal = say(proposal)
-            self.data = {**dict(self.data.items()), "proposed": "True", "power_reduced": "on"}
+        if as_stored or self.errors or self.cleaned_data["proposed"]:
+            return
+        if proposal := qualification.surcharge_proposal(terms, earlier):
+            self._propose(proposal, "on")
+        elif "power_reduced" not in self.changed_data and (ending := qualification.surcharge_ending(terms, earlier)):
+            self._propose(ending, "")
+
+    def _propose(self, proposal: Text, tick: str) -> None:
+        self.proposal = say(proposal)
+        self.data = {**dict(self.data.items()), "proposed": "True", "power_reduced": tick}
 
 
 def as_initial(data: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,20 @@
 import pytest
 
 from tests.billing.rating.other_operator import OWN, PLAIN
-from tests.billing.rating.support import D, bill, by_zone, contract, days, figures, lines, load, nets, used, zl
+from tests.billing.rating.support import (
+    D,
+    bill,
+    by_zone,
+    contract,
+    days,
+    figures,
+    lines,
+    load,
+    nets,
+    used,
+    warnings,
+    zl,
+)
 
 MAY = days("2026-05")  # 20 working days
 MONDAY = days("2026-05-04", "2026-05-04")
@@ -131,3 +144,27 @@ def test_the_peak_register_is_k4_and_bears_losses():
 def test_a_prosumer_is_classed_on_balanced_energy():
     profile = load(MONDAY, active_import=shaped(20, 10), active_export=shaped(10, 0))
     assert classes(contract(OWN, "C11", 30, profile=profile, prosumer=True), MONDAY) == {"K1": 15 * (20 - 10)}
+
+
+def test_declared_energy_replaces_the_metered_and_each_day_keeps_its_class():
+    # 4 May is flat and takes 15 × 19 kWh; the other 19 working days take 15 × 3 kWh each, and nothing at night.
+    def shape(time):
+        return 19 if time.day == 4 else 3 if 7 <= time.hour < 22 else 0
+
+    supply = works(MAY, shape, declared_kwh={("capacity", MAY.start): D(400)})
+    assert classes(supply, MAY) == {"K1": 100, "K4": 300}
+    assert all("as the customer declared" in str(line.inputs) for line in lines(bill(supply, MAY, PLAIN), "capacity"))
+
+
+def test_declared_energy_needs_no_peak_register_and_is_shared_by_working_days():
+    declared = {("capacity", MAY.start): D(400)}
+    supply = contract(OWN, "C21", 50, used(MAY, 9000), overrun=False, reactive="none", declared_kwh=declared)
+    assert classes(supply, MAY) == {"K4": 400}
+    assert classes(supply, days("2026-05-01", "2026-05-10")) == {"K4": 400 * 5 / 20}
+
+
+def test_a_declaration_that_stops_or_cannot_count_warns():
+    stopped = works(MAY, 2, declared_kwh={("capacity", days("2026-04").start): D(400)})
+    flat = contract(OWN, "C11", 10, used(MAY, 100), declared_kwh={("capacity", MAY.start): D(50)})
+    assert "declaration_missing" in warnings(bill(stopped, MAY, PLAIN))
+    assert "term_ignored" in warnings(bill(flat, MAY, PLAIN))

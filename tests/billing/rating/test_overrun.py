@@ -137,3 +137,15 @@ def test_metered_traction_is_checked_by_default_and_pays_for_no_reactive_energy(
     rating = bill(contract(PKP, "Bt21L", 500, readings), period)
     assert nets(rating, "overrun") == [10 * 20 * D("17.00")]
     assert nets(rating, "reactive_inductive") == []
+
+
+def test_overrun_after_a_reduction_of_power_is_priced_without_the_surcharge():
+    rating = bill(c11(spikes("2026-05", 4, [15]), power_reduced=True), MAY)
+    assert nets(rating, "overrun") == [5 * D("7.20")]
+    assert nets(rating, "reduction_surcharge") == [10 * D("0.72")]
+
+
+@pytest.mark.parametrize(("kw", "doubtful"), [(10, False), (16, True)])
+def test_a_stored_surcharge_on_a_restored_power_warns(kw, doubtful):
+    changes = {"2026-04-01": {"contracted_kw": D(10), "power_reduced": True}, "2026-05-01": {"contracted_kw": D(kw)}}
+    assert ("surcharge_doubtful" in warnings(bill(c11({}, kw=12, changes=changes), MAY))) == doubtful

@@ -6,7 +6,7 @@ import pytest
 from customers.models import Contract, Customer, DeliveryPoint, Terms
 from tariffs import store
 from tariffs.models import Tariff
-from tests.helpers import bill, contract, draft, metered, ppe, read
+from tests.helpers import bill, confirmed, contract, draft, metered, ppe, read
 
 pytestmark = pytest.mark.usefixtures("installed")
 CUSTOMER = {"code": "K9", "name": "Żółw sp. z o.o.", "street": "Łąkowa 1", "postal_code": "00001", "city": "Łódź"}
@@ -127,11 +127,14 @@ def test_mended_terms_stay_in_the_history_and_a_stale_form_is_refused(clerk):
     ]
 
 
-def test_what_has_been_invoiced_cannot_be_moved_or_deleted(clerk):
+def test_what_has_been_invoiced_keeps_its_customer_and_cannot_be_deleted(clerk):
     made = metered()
     bill("2026-05")
-    clerk.post(f"/contracts/{made.pk}/edit/", {"number": "U1", "start": "2026-05-10", "end": "2026-09-30"})
+    contract(2)
+    posted = {"number": "U1", "customer": "K2", "point": ppe(2), "start": "2026-05-01", "end": "2026-09-30"}
+    confirmed(clerk, f"/contracts/{made.pk}/edit/", posted)
     made.refresh_from_db()
+    assert (made.customer.code, made.point.ppe) == ("K1", ppe(1))
     assert (made.start, made.end, made.invoiced_until) == (date(2026, 5, 1), date(2026, 9, 30), date(2026, 5, 31))
     assert "cannot be deleted" in clerk.post(f"/contracts/{made.pk}/delete/", follow=True).text
 
@@ -146,7 +149,7 @@ def test_a_contract_entered_by_mistake_is_deleted_with_its_draft(clerk):
 def test_traction_is_billed_on_the_energy_entered_for_the_month(clerk, install_tariffs):
     made = contract(start="2010-07-01", tariff="pkp-2010", group="Bt21", contracted_kw=1000)
     for kwh in ("1", "250 000"):
-        clerk.post(f"/contracts/{made.pk}/energy/new/", {"month": "2010-07", "charge": "all", "kwh": kwh})
+        confirmed(clerk, f"/contracts/{made.pk}/energy/new/", {"month": "2010-07", "charge": "all", "kwh": kwh})
     assert draft("2010-07").drafts.get().kwh == 250_000
 
 
