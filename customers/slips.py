@@ -15,7 +15,7 @@ from customers.models import Contract, Terms
 
 # Contracts and changes are entered up to about a quarter ahead.
 FAR_AHEAD = timedelta(days=92)
-# A figure this many times above or below the last one has more likely gained or lost a digit.
+# A figure over this many times above or below the last one has more likely gained or lost a digit.
 TIMES = 5
 # What three phases at low voltage carry for each ampere of the fuse, with room to spare.
 _KW_PER_AMPERE = Decimal(1)
@@ -43,7 +43,7 @@ def wrong_year(what: Text, day: date) -> Iterator[Text]:
 
 
 def tenfold(what: Text, value: Decimal | None, before: Decimal | None, unit: str) -> Iterator[Text]:
-    if value and before and max(value, before) >= TIMES * min(value, before):
+    if value and before and max(value, before) > TIMES * min(value, before):
         yield text(
             "{what} goes from {before} to {after} {unit}. Check the figure.",
             what=what,
