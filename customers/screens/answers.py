@@ -4,6 +4,7 @@ from copy import copy
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.display import say
@@ -39,6 +40,11 @@ class PowerCheckOff(ContractPage):
 
 class HandoverForm(Styled, forms.Form):
     billed_until = forms.DateField(label=_("Billed by the previous system until"))
+
+    def clean_billed_until(self) -> Any:
+        if self.cleaned_data["billed_until"] > timezone.localdate():
+            raise forms.ValidationError(_("This day is in the future."))
+        return self.cleaned_data["billed_until"]
 
 
 class Handover(AsksForReadings, ContractPage):
