@@ -12,6 +12,7 @@ from billing.fees.proposal import ADVANCE, NEXT, QUOTE, Proposal
 from billing.invoices import documents, extras, numbering, one_off
 from billing.invoices.models import Document
 from billing.rating.lines import Line
+from common import doubts
 from common.text import Refusal, text
 from customers.models import Customer
 
@@ -46,6 +47,7 @@ def confirm(propose: Callable[[], Proposal], *, token: UUID, seen: str, user: st
     fee = proposal.fee
     if fee.pk is None:
         fee.token, fee.recorded_by = token, user
+        _ask_about_a_twin(fee)
     if fee.customer.pk is None:
         fee.customer.code = _free_code()
         fee.customer.save()
@@ -73,6 +75,19 @@ def withdraw(fee: Fee, user: str = "") -> None:
     if fee.extra:
         extras.withdraw(fee.extra)
     Fee.objects.filter(pk=fee.pk).update(withdrawn_at=timezone.now(), withdrawn_by=user)
+
+
+def _ask_about_a_twin(fee: Fee) -> None:
+    same = Fee.objects.filter(kind=fee.kind, day=fee.day, net=fee.net, contract=fee.contract, place=fee.place)
+    standing = same.with_state().exclude(state__in=(State.WITHDRAWN, State.CANCELLED))  # type: ignore[misc]
+    if standing.filter(customer__name=fee.customer.name).exists():
+        question = text(
+            "{customer} already has a fee of this kind for {day}, also of {net} zł. Is this another one?",
+            customer=fee.customer.name,
+            day=fee.day,
+            net=fee.net,
+        )
+        doubts.ask(question)
 
 
 def _free_code() -> str:

@@ -1,9 +1,12 @@
 """What a contract and its meter data say about the days of a fee."""
 
+from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 
 from django.db.models import Q
 
+from common import power
 from common.periods import DAY, Period
 from common.text import Refusal, text
 from customers.metering import series, stored
@@ -27,6 +30,11 @@ def terms_on(contract: Contract, day: date) -> Terms:
 def terms_within(contract: Contract, days: Period) -> list[Terms]:
     later = contract.terms.current().filter(start__gt=days.start, start__lt=days.stop)
     return [terms_on(contract, days.start), *later]
+
+
+def most_kw(contract: Contract, terms: Iterable[Terms]) -> Decimal:
+    contracted = max(kw for each in terms for kw in each.powers or [each.contracted_kw])
+    return power.limit(contract.point.connection_kw, contracted)
 
 
 class Comparison:

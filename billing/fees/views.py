@@ -16,9 +16,10 @@ from billing.fees.forms.illegal import IllegalForm
 from billing.fees.forms.live import LiveForm
 from billing.fees.forms.services import RestoringForm, ServiceForm
 from billing.fees.models import Fee, State
+from common import doubts
 from common.display import say
 from common.text import Refusal
-from common.views import ListPage, attempt, facts
+from common.views import ListPage, asking, attempt, facts
 from customers.models import Contract
 from customers.screens.tables import ContractFilter
 
@@ -68,7 +69,10 @@ class LivePage(View):
             return self.page(token)
         seen, user = request.POST.get("seen", ""), request.user.get_username()
         try:
-            fee = charging.confirm(lambda: self.form().result(), token=token, seen=seen, user=user)
+            with asking(request):
+                fee = charging.confirm(lambda: self.form().result(), token=token, seen=seen, user=user)
+        except doubts.Unconfirmed as unconfirmed:
+            return self.page(token, unconfirmed=unconfirmed)
         except charging.Repeated as repeated:
             messages.warning(request, _("This form is already confirmed, with the result below. Nothing was added."))
             return redirect(repeated.fee)
@@ -77,7 +81,9 @@ class LivePage(View):
         messages.success(request, _("Saved."))
         return redirect(fee)
 
-    def page(self, token: UUID, refusal: Refusal | None = None) -> HttpResponse:
+    def page(
+        self, token: UUID, refusal: Refusal | None = None, unconfirmed: doubts.Unconfirmed | None = None
+    ) -> HttpResponse:
         form, live = self.form(), "HX-Request" in self.request.headers
         shapes = {each.key: f"{each.key}:{each.shape}" for each in form.sections.values()}
         drawn = self.request.POST.get("shapes", "").split() if live else []
@@ -92,6 +98,7 @@ class LivePage(View):
             "refused": refusal is not None,
             "reasons": list(map(say, refusal.reasons)) if refusal and form.proposal else [],
             "live": live,
+            "unconfirmed": unconfirmed,
         }
         return render(self.request, "fees/live.html" if live else "fees/form.html", context)
 

@@ -11,7 +11,9 @@ from billing.fees.models import Fee
 from billing.fees.proposal import QUOTE, Proposal
 from billing.rating.fees.connections import Advance, Connection, connection_advance, connection_fee
 from billing.rating.lines import Line
+from common import dating, magnitudes
 from common.display import number
+from common.numbers import money
 from common.text import Refusal, Text, Value, joined, text
 from tariffs import store
 from tariffs.wording import LINE_KINDS, SUBJECTS
@@ -31,6 +33,10 @@ _ACTUAL = {
 }
 _ENDED = text("Day the work ended")
 _SMALL_SOURCES = ("renewable", "cogeneration", "micro")
+_USUAL_KW = {"nN": (0, 400), "SN": (0, 5000)}
+_USUAL_LENGTH_M = (0, 999)
+# The outlay for each kilowatt of connection power, and for work that has no power.
+_USUAL_ZL_PER_KW, _USUAL_OUTLAY_ZL = (50, 2500), (0, 250_000)
 
 
 class ConnectionForm(NewFeeForm):
@@ -97,17 +103,20 @@ class ConnectionForm(NewFeeForm):
         if work != "new":
             stored = self.contract.point.connection_kw if self.contract else None
             asked["previous_kw"] = self.stored_number("previous_kw", text("Connection power so far, kW"), stored)
-        asked["kw"] = self.number("kw", text("Connection power, kW"))
+        label = text("Connection power, kW")
+        asked["kw"] = self.number("kw", label, usual=_USUAL_KW.get(voltage), expected=asked.get("previous_kw"))
         self.large_fuse = False
         if group == "IV" and (limit := self._fuse_limit) and asked["kw"] and asked["kw"] <= rules.group_v_max_kw:
             fuse = self.number("fuse_a", text("Fuse, A"))
             self.large_fuse = bool(fuse and fuse > limit)
         if subject in _SMALL_SOURCES:
             hint = text("Empty takes the connection power.")
-            asked["installed_kw"] = self.number("installed_kw", text("Installed power, kW"), required=False, hint=hint)
+            asked["installed_kw"] = self.number(
+                "installed_kw", text("Installed power, kW"), required=False, hint=hint, expected=asked["kw"]
+            )
         if by_rates and work == "new" and asked["line"] != "existing":
             hint = text("The first {metres} m are included.", metres=rules.included_m)
-            asked["length_m"] = self.number("length_m", _ACTUAL["length_m"], zero=True, required=False, hint=hint) or 0
+            asked["length_m"] = _length(self, hint=hint, usual=_USUAL_LENGTH_M)
         if work == "rebuild_more" or not (by_rates or subject == "micro"):
             self._outlay()
         if work == "rebuild_more" and not (by_rates or subject == "micro"):
@@ -115,7 +124,11 @@ class ConnectionForm(NewFeeForm):
 
     def _outlay(self) -> None:
         hint = text("For a quote, the estimate.")
-        self.asked["outlay"] = self.number("outlay", _ACTUAL["outlay"], places=2, hint=hint)
+        kw = self.asked.get("kw")
+        usual = None if kw else _USUAL_OUTLAY_ZL
+        outlay = self.asked["outlay"] = self.number("outlay", _ACTUAL["outlay"], places=2, hint=hint, usual=usual)
+        if kw and outlay:
+            magnitudes.usual(text("Outlay for each kW, zł"), money(outlay / kw), *_USUAL_ZL_PER_KW)
 
     def calculate(self) -> tuple[Connection, list[Line]]:
         request, most = Connection(**self.asked), self.tariff.connections.group_v_max_kw
@@ -124,6 +137,10 @@ class ConnectionForm(NewFeeForm):
         if request.connection_group == "IV" and request.kw and request.kw <= most and not self.large_fuse:
             raise Refusal(text("Connection group IV is for more than {kw} kW.", kw=most))
         return request, connection_fee(self.tariff, request, self.when)
+
+
+def _length(form: LiveForm, **how: Any) -> Decimal | int:
+    return form.number("length_m", _ACTUAL["length_m"], zero=True, required=False, **how) or 0
 
 
 def _increase_outlay(form: LiveForm) -> Decimal | None:
@@ -169,18 +186,23 @@ class FinalForm(QuotedForm):
         self.actual: dict[str, Any] = {}
         if quoted.outlay is not None:
             hint = text("What was really spent. So far: {outlay} zł.", outlay=quoted.outlay)
-            self.actual["outlay"] = self.number("outlay", _ACTUAL["outlay"], places=2, hint=hint)
+            self.actual["outlay"] = self.number(
+                "outlay", _ACTUAL["outlay"], places=2, hint=hint, expected=quoted.outlay
+            )
         if quoted.rebuild and quoted.previous_kw and not quoted.line and quoted.subject != "micro":
             self.actual["increase_outlay"] = _increase_outlay(self)
         if quoted.line in ("overhead", "cable") and not quoted.previous_kw:
             self.typed.setdefault("length_m", number(quoted.length_m) if quoted.length_m else "")
-            self.actual["length_m"] = self.number("length_m", _ACTUAL["length_m"], zero=True, required=False) or 0
+            self.actual["length_m"] = _length(
+                self, expected=quoted.length_m, usual=None if quoted.length_m else _USUAL_LENGTH_M
+            )
         self.ended = self.day("day", _ENDED)
         self.issue_date = self.day("issue_date", text("Issue date"), fact=False)
 
     def propose(self) -> Proposal:
         if self.ended > self.issue_date:
             raise Refusal(text("A document cannot be issued before {day}, the day that it is for.", day=self.ended))
+        dating.happened(_ENDED, self.ended)
         replaced = [joined([label]).dump() for label in (*_ACTUAL.values(), _ENDED)]
         facts = [each for each in self.fee.facts if each[0] not in replaced] + self.facts
         return connecting.final(self.fee, self.actual, facts, self.ended, self.issue_date)

@@ -1,16 +1,20 @@
 """Illegal consumption: a lump or a proven period, and the fees for seals and meters."""
 
+from decimal import Decimal
 from typing import Any
 
+from billing.fees import supply
 from billing.fees.forms import proven
 from billing.fees.forms.new import SETTLING, VOLTAGES, WHO, NewFeeForm
 from billing.fees.models import Fee
 from billing.fees.proposal import INVOICE, NEXT, NOTE
 from billing.rating.fees.base import Request
-from billing.rating.fees.illegal import IllegalUse, illegal_consumption
+from billing.rating.fees.ceilings import ceiling
+from billing.rating.fees.illegal import IllegalUse, illegal_consumption, time_barred
 from billing.rating.fees.illegal_fees import IllegalFees, illegal_fees
 from billing.rating.fees.illegal_month import OFFENCES
 from billing.rating.lines import Line
+from common import doubts, magnitudes
 from common.text import Text, Value, joined, text
 from customers.models import Terms
 
@@ -22,6 +26,9 @@ _METERING = {
     "indirect": text("indirect, with current and voltage transformers"),
 }
 _UTILISATION = {"low": text("low utilisation"), "high": text("high utilisation")}
+_USUAL_DEVICE_ZL = (0, 3000)
+_MONTH_HOURS = 31 * 24
+_PHASE_KV = Decimal("0.23")
 
 
 class IllegalForm(NewFeeForm):
@@ -138,7 +145,9 @@ class IllegalForm(NewFeeForm):
             self.asked["utilisation"] = self.choice("utilisation", text("Rates for"), _UTILISATION)
         hint = text("Empty takes the price that the tariff names.")
         label = text("Price of energy, zł/MWh")
-        self.asked["price_per_mwh"] = self.number("price", label, places=2, required=False, hint=hint)
+        self.asked["price_per_mwh"] = self.number(
+            "price", label, places=2, required=False, hint=hint, usual=magnitudes.USUAL_PRICES
+        )
 
     def _works(self) -> None:
         self.section, works = "items", []
@@ -150,7 +159,9 @@ class IllegalForm(NewFeeForm):
             works.append({"item": item, "count": count})
             if fee.plus_device:
                 label = text("Value of the new device, zł (item {item})", item=item)
-                works[-1]["device_value"] = self.number(f"device_{item}", label, places=2, fact=False, beneath=True)
+                works[-1]["device_value"] = self.number(
+                    f"device_{item}", label, places=2, fact=False, beneath=True, usual=_USUAL_DEVICE_ZL
+                )
         self.asked["fees"] = works
         if self.offence == _FEES_ONLY and not works:
             self.awaited = text("Tick at least one item.")
@@ -162,4 +173,18 @@ class IllegalForm(NewFeeForm):
             return works, illegal_fees(self.tariff, works, national, self.when)
         request = IllegalUse(offence=self.offence, **self.asked)
         others = [each for each in self.law.tariffs.values() if each.id != self.tariff.id]
-        return request, illegal_consumption(self.tariff, request, national, self.when, others)
+        lines = illegal_consumption(self.tariff, request, national, self.when, others)
+        if caution := time_barred(request, self.when, self.issue_date):
+            doubts.ask(caution)
+        if not request.start:
+            self._doubt_lump(request)
+        return request, lines
+
+    def _doubt_lump(self, request: IllegalUse) -> None:
+        """A tenfold current shows as more energy than the power gives in a month, and a tenfold power by the fuse."""
+        kwh = ceiling(self.tariff.illegal, request)[0] if request.kwh is None else request.kwh
+        kw = supply.most_kw(self.contract, [self.terms]) if self.contract and self.terms else request.kw
+        magnitudes.drawable(text("Energy charged, kWh"), kwh, _MONTH_HOURS, kw)
+        if not self.contract and request.voltage == "nN" and request.fuse_a and request.phases:
+            carried = _PHASE_KV * request.fuse_a * request.phases
+            magnitudes.usual(text("Power of the installed appliances, kW"), request.kw, 0, magnitudes.TIMES * carried)

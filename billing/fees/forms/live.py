@@ -15,6 +15,7 @@ from django.utils.text import capfirst
 
 from billing.fees.proposal import Proposal
 from billing.invoices import documents, sheets
+from common import doubts, magnitudes
 from common.display import say
 from common.fields import NumberInput
 from common.numbers import money
@@ -22,8 +23,9 @@ from common.periods import YEARS
 from common.text import Refusal, Text, Value, joined, text
 
 # What the page itself sends.
-_OWN = ("csrfmiddlewaretoken", "token", "seen", "shapes", "confirm")
+_OWN = ("csrfmiddlewaretoken", "token", "seen", "shapes", "confirm", doubts.ANSWER)
 _MOST_ZL = 10**10
+_USUAL_COUNT = 9
 
 
 @dataclass
@@ -40,7 +42,10 @@ class Section:
 
 
 class LiveForm(forms.Form):
-    """`questions` calls the asking methods, each of which adds a field and returns its answer, or None."""
+    """`questions` calls the asking methods, each of which adds a field and returns its answer, or None.
+
+    Its doubts are heard only when it is confirmed, since the form is then built again while the page listens.
+    """
 
     use_required_attribute = False
     # The keys and titles of the sections, in order. One without fields is not shown.
@@ -142,13 +147,26 @@ class LiveForm(forms.Form):
         return bool(self.ask(name, forms.BooleanField(required=False), label, fact=False, wide=True, **how))
 
     def number(
-        self, name: str, label: Value, *, places: int = 3, zero: bool = False, required: bool = True, **how: Any
+        self,
+        name: str,
+        label: Value,
+        *,
+        places: int = 3,
+        zero: bool = False,
+        required: bool = True,
+        usual: tuple[int, int] | None = None,
+        expected: Decimal | int | None = None,
+        **how: Any,
     ) -> Any:
+        """A figure outside `usual`, or far from `expected`, is asked about."""
         least = Decimal(0) if zero else Decimal(1).scaleb(-places)
         asked = NumberInput(min_value=least, max_value=Decimal(999_999_999), decimal_places=places, required=required)
         value = self.ask(name, asked, label, **how | {"fact": False})
         if value is not None and places == 2:
             value = money(value)
+        if usual:
+            magnitudes.usual(label, value, *usual)
+        magnitudes.near(label, value, expected)
         if value is not None and how.get("fact", True):
             self.note(label, value)
         return value
@@ -158,13 +176,15 @@ class LiveForm(forms.Form):
         if stored is None:
             return self.number(name, label)
         hint = text("Empty takes {value}, from the delivery point.", value=stored)
-        value = self.number(name, label, required=False, hint=hint, fact=False) or stored
+        value = self.number(name, label, required=False, hint=hint, fact=False, expected=stored) or stored
         self.note(label, value)
         return value
 
     def count(self, name: str, label: Value, **how: Any) -> Any:
         self.typed.setdefault(name, "1")
-        return self.ask(name, forms.IntegerField(min_value=1, max_value=1000), label, fact=False, **how)
+        value = self.ask(name, forms.IntegerField(min_value=1, max_value=1000), label, fact=False, **how)
+        magnitudes.usual(label, value, 1, _USUAL_COUNT)
+        return value
 
     def day(self, name: str, label: Value, *, today: bool = True, **how: Any) -> Any:
         if today:

@@ -15,6 +15,7 @@ from billing.rating.fees.base import Request, total
 from billing.rating.fees.group_rates import refusing
 from billing.rating.inputs import Law
 from billing.rating.lines import Line
+from common import dating, doubts
 from common.forms import CodeField
 from common.text import Refusal, Text, Value, text
 from customers import identifiers
@@ -101,6 +102,10 @@ class NewFeeForm(LiveForm):
     def propose(self) -> Proposal:
         if self.way != QUOTE and self.when > self.issue_date:
             raise Refusal(text("A document cannot be issued before {day}, the day that it is for.", day=self.when))
+        if self.way == QUOTE and self.when > timezone.localdate():
+            doubts.ask(text("The quote is for {day}, which is in the future. Check the date.", day=self.when))
+        else:
+            dating.happened(self.day_label, self.when)
         request, lines = self.calculate()
         fee = Fee(
             kind=self.kind,

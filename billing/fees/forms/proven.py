@@ -8,6 +8,7 @@ from typing import Any
 from billing.fees import supply
 from billing.fees.forms.live import LiveForm
 from billing.rating.fees.illegal import MOST_MONTHS
+from common import dating, doubts, magnitudes
 from common.numbers import whole
 from common.periods import Period
 from common.text import Text, joined, text
@@ -37,6 +38,15 @@ def ask(form: LiveForm, contract: Contract, found_on: date, tariff: Tariff) -> P
     eras, comparison = supply.terms_within(contract, days), supply.Comparison(contract, days)
     form.section = "months"
     asked = {"start": first, "end": last, "monthly_kwh": [_month(form, comparison, each) for each in days.by_month()]}
+    if found_on - first > dating.LONG_AGO:
+        doubts.ask(
+            text(
+                "The proven period begins on {day}, about a year before the inspection or more. Check the year.",
+                day=first,
+            )
+        )
+    for month, kwh in zip(days.by_month(), asked["monthly_kwh"], strict=True):
+        magnitudes.drawable(_label(month), kwh or 0, 24 * month.days, supply.most_kw(contract, eras))
     zones = list(tariff.zones(eras[0].group)) if eras[0].group in tariff.groups else []
     if len(zones) > 1:
         asked["zone_kwh"] = _zones(form, comparison, days, zones)
@@ -62,9 +72,12 @@ def _fault(contract: Contract, days: Period, found_on: date) -> Text | None:
     return None
 
 
+def _label(days: Period) -> Text:
+    return text("Energy of {month}, kWh", month=f"{days.start:%m.%Y}")
+
+
 def _month(form: LiveForm, comparison: supply.Comparison, days: Period) -> Any:
-    month, compared = f"{days.start:%m.%Y}", comparison.use(days, [TOTAL])
-    label = text("Energy of {month}, kWh", month=month)
+    label, compared = _label(days), comparison.use(days, [TOTAL])
     hint = text("The meter data has no comparable period.")
     if compared:
         suggested = whole(compared.use[TOTAL])
@@ -75,6 +88,7 @@ def _month(form: LiveForm, comparison: supply.Comparison, days: Period) -> Any:
         return typed
     form.fields[name].widget.attrs["placeholder"] = str(suggested)
     if typed is not None:
+        magnitudes.near(label, typed, suggested)
         return typed
     form.note(label, joined([suggested, compared.how], ". "))
     return suggested
@@ -119,4 +133,4 @@ def _power(form: LiveForm, eras: list[Terms], days: Period) -> Any:
         form.note(label, powers[0])
         return powers[0]
     hint = text("It varied: {powers} kW. Enter that of the comparable period.", powers=joined(powers, "; "))
-    return form.number("kw", label, hint=hint)
+    return form.number("kw", label, hint=hint, expected=powers[-1])

@@ -11,6 +11,8 @@ from common.text import Refusal, joined, text
 from tariffs.feespec import Service
 from tariffs.wording import EXEMPTIONS
 
+_USUAL_KM, _USUAL_HOURS, _USUAL_INVOICE_ZL = (0, 99), (0, 9), (0, 2000)
+
 
 class ServiceForm(NewFeeForm):
     kind, day_label = Fee.Kind.SERVICE, text("Day of the visit")
@@ -28,7 +30,9 @@ class ServiceForm(NewFeeForm):
         self.km = Decimal(0)
         if table.per_km:
             hint = text("The first {km} km are included.", km=table.included_km)
-            self.km = self.number("km", text("Distance, km"), zero=True, required=False, hint=hint) or Decimal(0)
+            self.km = self.number(
+                "km", text("Distance, km"), zero=True, required=False, hint=hint, usual=_USUAL_KM
+            ) or Decimal(0)
         if not self.items:
             self.awaited = text("Tick at least one item.")
 
@@ -40,7 +44,7 @@ class ServiceForm(NewFeeForm):
                 return ordered | {"exempt": True}
         if service.hourly:
             ordered["hours"] = self.number(
-                f"hours_{item}", text("Hours (item {item})", item=item), fact=False, beneath=True
+                f"hours_{item}", text("Hours (item {item})", item=item), fact=False, beneath=True, usual=_USUAL_HOURS
             )
         elif service.amount is not None:
             ordered["count"] = self.count(f"count_{item}", text("How many (item {item})", item=item), beneath=True)
@@ -49,6 +53,7 @@ class ServiceForm(NewFeeForm):
                 f"invoice_{item}",
                 text("Outside invoice, net zł (item {item})", item=item),
                 places=2,
+                usual=_USUAL_INVOICE_ZL,
                 required=service.amount is None,
                 hint="" if service.amount is None else text("Empty if the operator did the work itself."),
                 fact=False,

@@ -24,6 +24,10 @@ from tariffs.national import National
 from tariffs.spec import Day, Tariff
 
 MOST_MONTHS = 240
+# The tariffs leave limitation to the Civil Code. Its article 118 gives a business's claims three years,
+# which since this day run on to the end of a calendar year.
+LIMITATION_YEARS = 3
+_TO_THE_YEARS_END = date(2018, 7, 9)
 
 
 class IllegalUse(Offence):
@@ -74,6 +78,21 @@ def illegal_consumption(
         stated["group"] = request.group or group
         lines += illegal_fees(tariff, IllegalFees(**stated), national, day)
     return lines
+
+
+def time_barred(request: IllegalUse, day: date, claimed_on: date) -> Text | None:
+    """A caution if the proven period begins too long before the claim. `day` is the day of the finding."""
+    proven, earliest = _proven_period(request, day), add_months(claimed_on, -12 * LIMITATION_YEARS)
+    if claimed_on >= _TO_THE_YEARS_END:
+        earliest = date(earliest.year, 1, 1)
+    if proven is None or proven.start >= earliest:
+        return None
+    return text(
+        "The proven period begins on {first}, but a claim for the days before {earliest} is probably time-barred. "
+        "The tariff charges only for days that are not.",
+        first=proven.start,
+        earliest=earliest,
+    )
 
 
 def _proven_period(request: IllegalUse, day: date) -> Period | None:

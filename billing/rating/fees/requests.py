@@ -1,7 +1,7 @@
 """A JSON list of requests for bonuses and fees, and the answer to each."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -76,7 +76,20 @@ def answer_all(requests: list[Any], law: Law) -> list[list[Line]]:
     return answers
 
 
+def cautions(requests: list[Any], law: Law) -> Iterator[Text]:
+    """For requests that all have an answer."""
+    for number, request in enumerate(requests, 1):
+        _, _, asked, day = _understood(request, law)
+        if isinstance(asked, illegal.IllegalUse) and (cause := illegal.time_barred(asked, day, day)):
+            yield text("Request {number}: {cause}", number=number, cause=cause)
+
+
 def answer(request: Any, law: Law) -> list[Line]:
+    calculation, tariff, asked, day = _understood(request, law)
+    return calculation(tariff, asked, law, day)
+
+
+def _understood(request: Any, law: Law) -> tuple[_Calculation, Tariff, Request, date]:
     if not isinstance(request, Mapping):
         raise Refusal(text("A request is an object with a kind and a tariff."))
     values = {key: value for key, value in request.items() if value is not None}
@@ -98,4 +111,4 @@ def answer(request: Any, law: Law) -> list[Line]:
         )
         raise Refusal(reason)
     shape, calculation = KINDS[header.kind]
-    return calculation(tariff, shape(**values), law, day)
+    return calculation, tariff, shape(**values), day

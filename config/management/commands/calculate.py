@@ -7,7 +7,7 @@ from billing.rating.fees import requests
 from billing.rating.fees.base import total
 from billing.rating.inputs import Law
 from billing.rating.lines import Line
-from common import commands
+from common import commands, doubts
 from common.display import say
 from common.encodings import decode
 from tariffs import store
@@ -21,7 +21,10 @@ class Command(commands.Command):
 
     def handle(self, **options: Any) -> None:
         asked = requests.read(decode(options["file"].read_bytes()))
-        answers = requests.answer_all(asked, Law(store.active(), store.national()))
+        law = Law(store.active(), store.national())
+        answers = requests.answer_all(asked, law)
+        for caution in requests.cautions(asked, law):
+            doubts.ask(caution)
         results = [{"net": f"{total(lines):f}", "lines": list(map(_shown, lines))} for lines in answers]
         self.stdout.write(json.dumps(results, ensure_ascii=False, indent=1))
 

@@ -77,7 +77,7 @@ def answer(clerk, complaint, decision="granted", day="2026-06-10", **more):
     return clerk.post(url, fields | {"seen": shown.context["draft"].mark}) if "draft" in shown.context else shown
 
 
-def set_clock(monkeypatch):
-    """To 20 December 2026, after every day that these tests use."""
-    shift = datetime(2026, 12, 20, 12, tzinfo=UTC) - datetime.now(UTC)
+def set_clock(monkeypatch, day="2026-12-20"):
+    """By default to a day after every one that these tests use."""
+    shift = datetime.fromisoformat(f"{day}T12:00Z") - datetime.now(UTC)
     monkeypatch.setattr(timezone, "now", lambda: datetime.now(UTC) + shift)

@@ -10,6 +10,7 @@ from pypdf import PdfReader
 
 from billing.delivery import pdfs
 from billing.fees.models import Fee
+from tests.helpers import questions
 
 DAY = "2026-06-10"
 STRANGER = {
@@ -34,7 +35,16 @@ def shown(clerk, page, **answers):
 
 
 def confirm(clerk, page, data):
-    return clerk.post(address(page), data, headers={"Accept-Language": "en"})
+    """Ticks the box if the page asks. `doubted` is for what it asks."""
+    response = clerk.post(address(page), data, headers={"Accept-Language": "en"})
+    if mark := re.search(r'name="sure" value="(\w+)"', response.text):
+        return clerk.post(address(page), data | {"sure": mark[1]}, headers={"Accept-Language": "en"})
+    return response
+
+
+def doubted(clerk, page, **answers):
+    data = shown(clerk, page, **answers)[1]
+    return questions(clerk.post(address(page), data, headers={"Accept-Language": "en"}))
 
 
 def enter(clerk, page, **answers):
