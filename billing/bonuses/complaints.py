@@ -11,6 +11,7 @@ from django.utils import timezone
 from billing.bonuses import delays, footing, granting, interruptions, letters, proposing, working
 from billing.bonuses.models import Bonus, Complaint
 from billing.invoices import numbering
+from common import dating, doubts
 from common.periods import DAY, Period
 from common.text import Refusal, text
 from customers.models import Contract, Customer, DeliveryPoint
@@ -46,6 +47,15 @@ def save(complaint: Complaint) -> Complaint:
     complaint.due = complaint.received_on + timedelta(days=days)
     if before and before.contract != complaint.contract and before.bonuses.filter(interruption=None).exists():
         raise Refusal(text("Delete this complaint's bonuses before moving it to another contract."))
+    if not before or before.received_on != complaint.received_on:
+        dating.happened(text("The day of receipt"), complaint.received_on)
+    if (
+        before
+        and (lost := _delay(before, timezone.localdate()).days - _delay(complaint, timezone.localdate()).days) > 0
+    ):
+        doubts.ask(
+            text("The answer is overdue. Days of delay that this change takes off its bonus: {days}.", days=lost)
+        )
     complaint.save()
     for interruption in {each.interruption for each in (before, complaint) if each and each.interruption}:
         interruptions.refresh(interruptions.points_of(interruption))
@@ -99,6 +109,12 @@ class Answer:
     # The ids of the bonuses that a partial decision grants.
     chosen: Collection[int] = ()
     checked_on: date | None = None
+    # The day on which the letter really leaves, which a screen gives as today. Its printed date cannot shorten a delay.
+    sent_on: date | None = None
+
+    @property
+    def answered_on(self) -> date:
+        return max(self.day, self.sent_on or self.day)
 
 
 @dataclass(frozen=True)
@@ -130,7 +146,7 @@ def draft(complaint: Complaint, answer: Answer) -> Draft:
         raise Refusal(text("Upholding this complaint means granting a bonus, and it has none to grant."))
     complaint.decision, complaint.reasons, complaint.checked_on = answer.decision, answer.reasons, answer.checked_on
     letter = letters.answer(complaint, granted, declined, earlier)
-    return Draft(complaint, granted, declined, letter, _delay(complaint, answer.day).days)
+    return Draft(complaint, granted, declined, letter, _delay(complaint, answer.answered_on).days)
 
 
 def _check_answer(complaint: Complaint, answer: Answer) -> None:
@@ -156,11 +172,13 @@ def decide(complaint: Complaint, answer: Answer, seen: str, user: str = "") -> C
     if drafted.mark != seen:
         raise Refusal(text("The letter has changed since it was shown. Read it again."))
     complaint = drafted.complaint
+    if owed := sum(each.net or 0 for each in drafted.declined if each.interruption_id):
+        doubts.ask(text("By the recorded break the customer is owed {net} zł, which this answer declines.", net=owed))
     complaint.letter = drafted.letter.issue(answer.day, user)
     complaint.save()
     granting.settle(drafted.granted, complaint.letter, user)
     _decline(drafted.declined, complaint, user)
-    _propose_for_delay(complaint, answer.day)
+    _propose_for_delay(complaint, answer.answered_on)
     return complaint
 
 

@@ -10,7 +10,7 @@ from billing.bonuses.models import length
 from common.calendar import WARSAW
 from common.findings import Parked
 from common.numbers import trimmed
-from common.periods import Period
+from common.periods import DAY, Period
 from common.text import Refusal, Text, text
 from customers.metering import series, stored
 from customers.models import Contract
@@ -34,23 +34,35 @@ class Meters:
         self._dark = [each.span for each in point.interruptions.filter(withdrawn=False)]
 
     def delivered(self, day: date) -> tuple[Fraction, Text]:
-        if self._data.profile.covers(_CHANNEL, Period.through(day, day)):
-            kwh = series.kwh(self._data.profile.slots(_CHANNEL, Period.through(day, day)))
+        """A day that the meter did not measure by itself takes the energy of the same weekday a week earlier."""
+        if (kwh := self._of_profile(day)) is not None:
             return kwh, text("The energy is that of the load profile.")
-        kwh, read = self._daily_mean(day)
-        return kwh, text("The energy is the daily mean between the readings of {readings}.", readings=read)
+        if (kwh := self._read_daily(day)) is not None:
+            return kwh, text("The energy is that between the readings which open and close the day.")
+        for weeks in range(1, _WEEKS + 1):
+            earlier = day - weeks * _WEEK
+            self._check_own(earlier)
+            if (kwh := self._of_profile(earlier)) is None and (kwh := self._read_daily(earlier)) is None:
+                break
+            if not breaks.shared([(breaks.midnight(earlier), breaks.midnight(earlier + DAY))], self._dark):
+                return kwh, text(
+                    "The meter does not give this day's energy, so it is that of the same weekday, {earlier}.",
+                    earlier=earlier,
+                )
+        kwh, read = self._daily_mean(day - _WEEK)
+        return kwh, text(
+            "The meter does not give this day's energy, so it is that of the same weekday, {earlier}, "
+            "as the daily mean between the readings of {readings}.",
+            earlier=day - _WEEK,
+            readings=read,
+        )
 
     def undelivered(self, day: date, spans: Sequence[Span]) -> tuple[Fraction, Text]:
         """For time within one day."""
         time = length(breaks.total(spans))
         for weeks in range(1, _WEEKS + 1):
             earlier, pieces = day - weeks * _WEEK, _same_hours(spans, weeks)
-            if not any(earlier in days for days in self._own):
-                reason = text(
-                    "This customer was not supplied here on {day}, so there is no use to go by. Enter the energy.",
-                    day=earlier,
-                )
-                raise Refusal(reason)
+            self._check_own(earlier)
             if (kwh := self._profiled(earlier, pieces)) is None:
                 break
             if not breaks.shared(pieces, self._dark):
@@ -71,6 +83,27 @@ class Meters:
             kwh=trimmed(kwh, 3),
             readings=read,
         )
+
+    def _check_own(self, day: date) -> None:
+        if not any(day in days for days in self._own):
+            reason = text(
+                "This customer was not supplied here on {day}, so there is no use to go by. Enter the energy.", day=day
+            )
+            raise Refusal(reason)
+
+    def _of_profile(self, day: date) -> Fraction | None:
+        days, profile = Period.through(day, day), self._data.profile
+        return series.kwh(profile.slots(_CHANNEL, days)) if profile.covers(_CHANNEL, days) else None
+
+    def _read_daily(self, day: date) -> Fraction | None:
+        days = Period.through(day, day)
+        try:
+            spans = self._data.registers.spans(_CHANNEL, days)
+            if spans and all(span.days.days <= 1 and not span.closing.is_estimate for span in spans):
+                return sum((span.within(days) for span in spans), Fraction())
+        except Parked:
+            pass
+        return None
 
     def _profiled(self, day: date, pieces: Sequence[Span]) -> Fraction | None:
         slots = self._data.profile.slots(_CHANNEL, Period.through(day, day))
@@ -111,3 +144,7 @@ def _same_hours(spans: Sequence[Span], weeks: int) -> list[Span]:
             pieces.append((then, then + stop - start))
             start = stop
     return pieces
+
+
+# Granted bonuses keep this wording, so it stays in the catalogue.
+_EARLIER_WORDING = text("The energy is the daily mean between the readings of {readings}.", readings="")

@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.utils import timezone
+
 from billing.bonuses.breaks import Limit
 from billing.bonuses.models import Agreement
 from common.numbers import whole
@@ -72,3 +74,7 @@ def on(contract: Contract, day: date) -> Footing:
         raise Refusal(text("Contract {contract} has no terms.", contract=contract.number))
     terms = next((each for each in reversed(versions) if each.start <= day), versions[0])
     return Footing(contract, terms, qualification.in_force(terms.tariff, day))
+
+
+def now(contract: Contract) -> Footing:
+    return on(contract, min(timezone.localdate(), contract.days.last))

@@ -6,7 +6,7 @@ from datetime import date
 from django.db import transaction
 from django.utils import timezone
 
-from billing.bonuses import letters, proposing, working
+from billing.bonuses import letters, proposing, slips, working
 from billing.bonuses.models import Bonus, Policy
 from billing.invoices import extras, numbering, one_off
 from billing.invoices.models import Document
@@ -60,6 +60,7 @@ def settle(bonuses: Sequence[Bonus], letter: Document, user: str) -> None:
         lines = working.lines(bonus)
         if [line.dump() for line in lines] != bonus.lines:
             raise Refusal(text("Bonus {bonus} has changed since it was shown. Look at it again.", bonus=str(bonus)))
+        slips.energy(bonus)
         credits = [one_off.credit(line) for line in lines]
         extra = extras.add(bonus.contract, credits, origin=bonus.get_absolute_url(), outside_vat=outside_vat, user=user)
         bonus.state, bonus.letter, bonus.extra, bonus.decided_by = Bonus.State.GRANTED, letter, extra, user

@@ -10,10 +10,13 @@ from django.utils import timezone
 from billing.bonuses import breaks, footing, owing, working
 from billing.bonuses.models import Bonus, Complaint, Interruption
 from billing.invoices import numbering
-from common.text import Refusal, text
+from common import dating, doubts
+from common.text import Refusal, joined, text
 from customers.models import DeliveryPoint
 
 LONGEST = timedelta(days=366)
+# A longer break is asked about, since a wrong day or month is likelier.
+LONG = timedelta(hours=72)
 # The standards for a planned break without notice, up to and above 1 kV.
 _NOTICE_STANDARDS = (4, 5)
 
@@ -22,6 +25,7 @@ _NOTICE_STANDARDS = (4, 5)
 def save(interruption: Interruption, points: Collection[DeliveryPoint]) -> Interruption:
     numbering.lock()
     _check(interruption, points)
+    _doubt(interruption)
     interruption.save()
     affected = {*interruption.points.values_list("pk", flat=True), *(point.pk for point in points)}
     interruption.points.set(points)
@@ -32,6 +36,13 @@ def save(interruption: Interruption, points: Collection[DeliveryPoint]) -> Inter
 @transaction.atomic
 def withdraw(interruption: Interruption) -> None:
     numbering.lock()
+    if granted := list(interruption.bonuses.filter(state=Bonus.State.GRANTED)):
+        question = text(
+            "Bonuses have been granted for this break: {bonuses}. They stay, and are set against what is owed for "
+            "the breaks recorded later. To mend a day or an hour, edit the break instead.",
+            bonuses=joined([str(each) for each in granted[:10]] + ["…"] * (len(granted) > 10)),
+        )
+        doubts.ask(question)
     Interruption.objects.filter(pk=interruption.pk).update(withdrawn=True)
     refresh(points_of(interruption))
 
@@ -62,6 +73,16 @@ def _check(interruption: Interruption, points: Collection[DeliveryPoint]) -> Non
             raise Refusal(text("This break is already recorded for these points."))
 
 
+def _doubt(interruption: Interruption) -> None:
+    dating.happened(text("The day of the break"), interruption.day)
+    if interruption.span[1] - interruption.span[0] > LONG.total_seconds():
+        doubts.ask(text("The break lasts {time}. Check both its days.", time=interruption.length))
+    if (notified := interruption.notified_on) and interruption.day - notified > dating.LONG_AGO:
+        doubts.ask(
+            text("Notice was given on {day}, about a year before the break or more. Check the year.", day=notified)
+        )
+
+
 @transaction.atomic
 def refresh(points: Collection[int]) -> list[owing.Account]:
     """Brings the undecided bonuses of these points' interruptions up to date. Decided ones are left alone."""
@@ -71,8 +92,9 @@ def refresh(points: Collection[int]) -> list[owing.Account]:
         stored = list(Bonus.objects.filter(contract__point=point).exclude(interruption=None))
         accounts = owing.accounts(point)
         kept: set[int] = set()
+        paid = {key for account in accounts for key in _notices_paid(account, stored)}
         for share in (share for account in accounts for share in account.shares):
-            for bonus in _due(share, stored, kept):
+            for bonus in _due(share, stored, kept, notice_paid=share.key in paid):
                 bonus.contract, bonus.day = share.contract, share.day
                 _ask(bonus, share)
                 working.update(bonus)
@@ -82,7 +104,7 @@ def refresh(points: Collection[int]) -> list[owing.Account]:
     return found
 
 
-def _due(share: owing.Share, stored: Sequence[Bonus], kept: Collection[int]) -> Iterator[Bonus]:
+def _due(share: owing.Share, stored: Sequence[Bonus], kept: Collection[int], *, notice_paid: bool) -> Iterator[Bonus]:
     own = [each for each in stored if (each.contract_id, each.interruption_id) == share.key]
 
     def undecided(kind: str) -> Bonus:
@@ -100,7 +122,7 @@ def _due(share: owing.Share, stored: Sequence[Bonus], kept: Collection[int]) -> 
         bonus.spans = [list(span) for span in share.unpaid]
         bonus.grounds, bonus.obstacles = ([each.dump() for each in texts] for texts in (share.grounds, share.obstacles))
         yield bonus
-    if not decided(Bonus.Kind.SERVICE) and (standard := missed_notice(share)):
+    if not notice_paid and not decided(Bonus.Kind.SERVICE) and (standard := missed_notice(share)):
         bonus = undecided(Bonus.Kind.SERVICE)
         alike = Q(day=share.day) | Q(interruption__in=_planned_with(share))
         same = Bonus.objects.filter(alike, contract=share.contract, standard=standard)
@@ -113,6 +135,35 @@ def _due(share: owing.Share, stored: Sequence[Bonus], kept: Collection[int]) -> 
             )
             bonus.standard, bonus.grounds = standard, [ground.dump()]
             yield bonus
+
+
+def _notices_paid(account: owing.Account, stored: Sequence[Bonus]) -> set[tuple[int, int]]:
+    """A bonus for a missing notice outlives a withdrawn entry, and pays for the nearest break recorded after it.
+
+    Returns the keys of the shares that are paid for in this way, and says so among their grounds.
+    """
+    live = {share.interruption.pk for share in account.shares}
+    own = [each for each in stored if (each.contract_id, each.kind) == (account.contract.pk, Bonus.Kind.SERVICE)]
+    spare = [each for each in own if each.state == Bonus.State.GRANTED and each.interruption_id not in live]
+    if not spare:
+        return set()
+    decided = {each.interruption_id for each in own if not each.is_open}
+    missed = [(share, {each.pk for each in _planned_with(share)}) for share in account.shares if missed_notice(share)]
+    unpaid = [(share, stretch) for share, stretch in missed if not stretch & decided]
+    paid: set[int] = set()
+    # One whose own day has a break again is for that break, so it chooses first.
+    for bonus in sorted(spare, key=lambda each: all(share.day != each.day for share, _ in unpaid)):
+        later = [
+            (abs(share.day - bonus.day), place)
+            for place, (share, _) in enumerate(unpaid)
+            if share.interruption.pk not in paid
+            and (share.day == bonus.day or share.interruption.pk > (bonus.interruption_id or 0))
+        ]
+        if later:
+            share, stretch = unpaid[min(later)[1]]
+            paid |= stretch | {other.interruption.pk for other, _ in unpaid if other.day == share.day}
+            share.grounds.append(text("The missing notice is paid for by the bonus granted for {day}.", day=bonus.day))
+    return {(account.contract.pk, pk) for pk in paid}
 
 
 def _planned_with(share: owing.Share) -> list[Interruption]:

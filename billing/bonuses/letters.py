@@ -6,7 +6,6 @@ from datetime import date
 from decimal import Decimal
 
 from django.utils import translation
-from django.utils.text import capfirst
 
 from billing.bonuses import footing, owing, wording, working
 from billing.bonuses.models import Bonus, Complaint, Policy
@@ -119,7 +118,7 @@ def answer(
         if complaint.checked_on:
             known.append(("Data sprawdzenia układu", say(complaint.checked_on)))
         if not any(bonus.kind == Bonus.Kind.OUTAGE for bonus in granted):
-            known += _break_facts(complaint)
+            known += _break_facts(complaint, declined=any(bonus.kind == Bonus.Kind.OUTAGE for bonus in declined))
         known += [
             ("Bonifikata już udzielona", f"{say(each.net)} zł, pismo {_reference(each.letter)}")
             for each in earlier
@@ -144,15 +143,22 @@ def _reference(letter: Document) -> str:
 
 
 def _declined(bonus: Bonus) -> str:
-    detail = say(bonus.lines[0]["detail"]) if bonus.lines else say(bonus.day)
-    return f"{capfirst(bonus.get_kind_display())}: {detail}"
+    """Names it as a claim and without figures, which would read as the operator's own findings."""
+    day = say(bonus.day)
+    if bonus.kind == Bonus.Kind.SERVICE:
+        standard = f" ({say(bonus.lines[0]['detail'])})" if bonus.lines else ""
+        return f"zgłaszane niedotrzymanie standardu obsługi w dniu {day}{standard}"
+    return (
+        f"zgłaszane odchylenie napięcia w dniu {day}" if bonus.kind == Bonus.Kind.VOLTAGE else f"przerwę z dnia {day}"
+    )
 
 
-def _break_facts(complaint: Complaint) -> list[tuple[str, str]]:
+def _break_facts(complaint: Complaint, *, declined: bool) -> list[tuple[str, str]]:
+    """Where the bonus is declined, only the break itself is stated, and no time is said to be beyond a limit."""
     if not complaint.interruption_id:
         return []
     return [
-        ("Ustalenia", "\n".join(map(say, share.grounds)))
+        ("Ustalenia", "\n".join(map(say, share.grounds[:1] if declined else share.grounds)))
         for account in owing.accounts(complaint.contract.point)
         for share in account.shares
         if share.interruption.pk == complaint.interruption_id

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from billing.bonuses import delays, footing, interruptions, working
+from billing.bonuses import delays, footing, interruptions, slips, working
 from billing.bonuses.models import Bonus, Complaint
 from billing.invoices import numbering
 from common.calendar import hours
@@ -63,6 +63,7 @@ def save(bonus: Bonus) -> Bonus:
     working.update(bonus)
     if bonus.problems:
         raise Refusal(*map(Text.load, bonus.problems))
+    slips.typed(bonus)
     return bonus
 
 

@@ -51,6 +51,26 @@ def mark(*seen: object) -> str:
     return sha256(json.dumps(seen, sort_keys=True).encode()).hexdigest()
 
 
+def metered_kwh(bonus: Bonus) -> Fraction:
+    """What the meter data gives, whatever a clerk has entered."""
+    return sum((kwh for kwh, _ in _metered(bonus).values()), Fraction())
+
+
+def _metered(bonus: Bonus) -> dict[date, tuple[Fraction, Text]]:
+    if bonus.kind == Bonus.Kind.VOLTAGE:
+        return {bonus.day: Meters(bonus.contract, Period.through(bonus.day, bonus.day)).delivered(bonus.day)}
+    days = _days(bonus)
+    meters = Meters(bonus.contract, Period.through(min(days), max(days)))
+    return {day: meters.undelivered(day, spans) for day, spans in days.items()}
+
+
+def _days(bonus: Bonus) -> dict[date, list[breaks.Span]]:
+    days = defaultdict(list)
+    for day, span in breaks.by_day(bonus.time):
+        days[day].append(span)
+    return days
+
+
 def _service(bonus: Bonus) -> list[Line]:
     basis = footing.on(bonus.contract, bonus.day)
     standard = given(bonus.standard, text("the service standard"))
@@ -63,7 +83,7 @@ def _service(bonus: Bonus) -> list[Line]:
 def _voltage(bonus: Bonus) -> list[Line]:
     basis = footing.on(bonus.contract, bonus.day)
     if bonus.kwh is None:
-        kwh, source = Meters(bonus.contract, Period.through(bonus.day, bonus.day)).delivered(bonus.day)
+        kwh, source = _metered(bonus)[bonus.day]
     else:
         kwh, source = Fraction(bonus.kwh), _entered(bonus.kwh)
     request = formulas.VoltageBonus(
@@ -78,12 +98,9 @@ def _voltage(bonus: Bonus) -> list[Line]:
 
 def _outage(bonus: Bonus) -> list[Line]:
     """One line, or one for each price where the price changes during the break."""
-    days: dict[date, list[breaks.Span]] = defaultdict(list)
-    for day, span in breaks.by_day(bonus.time):
-        days[day].append(span)
+    days = _days(bonus)
     if bonus.kwh is None:
-        meters = Meters(bonus.contract, Period.through(min(days), max(days)))
-        energy = {day: meters.undelivered(day, spans) for day, spans in days.items()}
+        energy = _metered(bonus)
     else:
         per_second = Fraction(bonus.kwh) / breaks.total(bonus.time)
         energy = {day: (per_second * breaks.total(spans), _entered(bonus.kwh)) for day, spans in days.items()}

@@ -110,7 +110,7 @@ class Answer(FormPage):
         return super().get_form_kwargs() | {"complaint": self.complaint}
 
     def answer(self, form: Any) -> complaints.Answer:
-        return complaints.Answer(chosen=self.chosen, **form.cleaned_data)
+        return complaints.Answer(chosen=self.chosen, sent_on=timezone.localdate(), **form.cleaned_data)
 
     @property
     def chosen(self) -> set[int]:
@@ -128,11 +128,15 @@ class Answer(FormPage):
         except Refusal as refusal:
             form.refuse(refusal)
             return self.form_invalid(form)
+        backdated = draft.late_days and not answer.checked_on and answer.day < answer.answered_on
+        self.extra_context = {"draft": draft, "backdated": backdated}
         if self.request.POST.get("seen") == draft.mark:
             return super().form_valid(form)
-        return self.render_to_response(
-            self.get_context_data(form=form, draft=draft, changed="seen" in self.request.POST)
-        )
+        return self.render_to_response(self.get_context_data(form=form, changed="seen" in self.request.POST))
+
+    def form_invalid(self, form: Any) -> HttpResponse:
+        self.extra_context = None
+        return super().form_invalid(form)
 
     def save(self, form: Any) -> Complaint:
         return complaints.decide(self.complaint, self.answer(form), self.request.POST["seen"], self.user)

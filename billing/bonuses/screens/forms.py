@@ -135,7 +135,7 @@ class BonusForm(Styled, forms.ModelForm):
 
 def standards_of(contract: Contract) -> tuple[Standard, ...]:
     try:
-        basis = footing.on(contract, min(timezone.localdate(), contract.days.last))
+        basis = footing.now(contract)
         return basis.rules.standards_at(basis.voltage)
     except Refusal:
         return ()

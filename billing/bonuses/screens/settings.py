@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from billing.bonuses import interruptions, proposing, wording
+from billing.bonuses import agreements, wording
 from billing.bonuses.models import Agreement, Policy
 from billing.bonuses.screens.forms import standards_of, text_area
 from common.display import say
@@ -99,9 +99,7 @@ class AgreementEdit(FormPage):
         return super().get_form_kwargs() | {"instance": stored or Agreement(contract=self.contract)}
 
     def save(self, form: Any) -> Contract:
-        form.save()
-        interruptions.refresh([self.contract.point_id])
-        proposing.current(self.contract.bonuses.filter(interruption=None))
+        agreements.save(form.save(commit=False))
         return self.contract
 
     def back(self) -> str:

@@ -7,7 +7,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from billing.bonuses import attachments
 from billing.bonuses.models import Attachment, Bonus, Complaint, Policy
 from billing.invoices.models import Document, Extra
-from tests.billing.bonuses.support import answer, complain, cut, owed, steady, zl
+from tests.billing.bonuses.support import answer, complain, cut, owed, set_clock, steady, zl
+from tests.helpers import confirmed, questions
 
 
 def registered(clerk, *args, **fields):
@@ -39,7 +40,8 @@ def test_deadlines_count_down_on_the_dashboard(clerk):
         ("other", {"day": "2026-08-01"}, []),
     ],
 )
-def test_a_late_answer_proposes_its_bonus_once(clerk, kind, fields, proposed):
+def test_a_late_answer_proposes_its_bonus_once(clerk, monkeypatch, kind, fields, proposed):
+    set_clock(monkeypatch, fields["day"])
     complaint = registered(clerk, kind)
     url, fields = f"/complaints/{complaint.pk}/answer/", {"decision": "refused", "reasons": "Powód", **fields}
     fields["seen"] = clerk.post(url, fields).context["draft"].mark
@@ -125,7 +127,8 @@ def test_nonsense_is_refused_and_an_answered_complaint_stays_as_it_is(clerk):
     assert Complaint.objects.get().received_on == date(2026, 6, 1)
 
 
-def test_each_day_of_a_delay_is_paid_once_beside_typed_bonuses(clerk):
+def test_each_day_of_a_delay_is_paid_once_beside_typed_bonuses(clerk, monkeypatch):
+    set_clock(monkeypatch, "2026-06-25")
     complaint, daily = registered(clerk), Decimal("32.73")
 
     def typed(day, days):
@@ -145,3 +148,45 @@ def test_each_day_of_a_delay_is_paid_once_beside_typed_bonuses(clerk):
     typed("2026-06-25", 10)
     clerk.post(f"/bonuses/{late.pk}/reconsider/")
     assert owed() == [None, 10 * daily]
+
+
+def test_a_backdated_answer_keeps_the_bonus_for_lateness(clerk, monkeypatch):
+    set_clock(monkeypatch, "2026-06-25")
+    complaint = registered(clerk)
+    fields = {"decision": "refused", "day": "2026-06-15", "reasons": "Powód"}
+    assert "They run to today" in clerk.post(f"/complaints/{complaint.pk}/answer/", fields).text
+    answer(clerk, complaint, "refused", day="2026-06-15")
+    # Due on 15 June and sent on the 25th, at 8181.72 ÷ 250 a day.
+    assert owed() == zl("327.30")
+
+
+@pytest.mark.parametrize(("change", "days"), [({"received_on": "2026-06-05"}, 4), ({"kind": "other"}, 10)])
+def test_an_edit_that_shortens_a_delay_asks_first(clerk, monkeypatch, change, days):
+    set_clock(monkeypatch, "2026-06-25")
+    complaint = registered(clerk)
+    fields = {"point": complaint.contract.point.ppe, "kind": "billing", "received_on": "2026-06-01", "description": "x"}
+    assert f"takes off its bonus: {days}." in questions(
+        clerk.post(f"/complaints/{complaint.pk}/edit/", fields | change)
+    )
+    assert Complaint.objects.get().due == date(2026, 6, 15)
+
+
+def test_a_refusal_names_a_deviation_as_a_claim_and_gives_no_figure(clerk):
+    complaint = registered(clerk, "voltage")
+    clerk.post(f"/complaints/{complaint.pk}/bonus/voltage/", {"day": "2026-05-20", "deviation_pct": "5"})
+    answer(clerk, complaint, "refused")
+    letter = words(Document.objects.get())
+    assert "zgłaszane odchylenie napięcia w dniu 20.05.2026" in letter and "%" not in letter
+
+
+def test_refusing_what_a_recorded_break_earns_asks_first_and_admits_no_excess(clerk):
+    made = steady()
+    complain(clerk, made, "interruption", interruption=cut([made], "2026-05-20 08:00", 30).pk)
+    url = f"/complaints/{Complaint.objects.get().pk}/answer/"
+    fields = {"decision": "refused", "day": "2026-12-20", "reasons": "Powód"}
+    fields["seen"] = clerk.post(url, fields).context["draft"].mark
+    page = clerk.post(url, fields)
+    assert "is owed 60.00 zł" in questions(page) and "Issue the letter" in page.text and not Document.objects.exists()
+    confirmed(clerk, url, fields)
+    letter = words(Document.objects.get())
+    assert "przerwę z dnia 20.05.2026" in letter and "dopuszczaln" not in letter.lower()

@@ -131,7 +131,7 @@ def test_a_contract_can_set_its_own_amount(clerk):
         ("voltage", {"deviation_pct": "12", "hours": "-1"}, "greater than or equal"),
         ("voltage", {"deviation_pct": "12", "hours": "25"}, "has only 24 hours"),
         ("voltage", {"deviation_pct": "5", "day": "2026-04-01"}, "was not in force"),
-        ("voltage", {"deviation_pct": "5", "day": "2026-11-05"}, "does not give the use"),
+        ("voltage", {"deviation_pct": "5", "day": "2026-11-12"}, "does not give the use"),
     ],
 )
 def test_nonsense_is_refused(clerk, kind, fields, told):

@@ -79,6 +79,33 @@ def test_mending_or_withdrawing_a_paid_break_pays_nothing_twice(clerk):
     assert owed() == zl((10 - 6) * 5)
 
 
+@pytest.mark.parametrize("again", ["2026-06-10 00:00", "2026-06-09 23:00", "2026-06-12 00:00", "2026-07-10 00:00"])
+@pytest.mark.parametrize("withdrawn_first", [True, False])
+def test_a_break_that_is_withdrawn_and_recorded_again_is_paid_once(again, withdrawn_first):
+    made = steady(group="B21", contracted_kw=100)
+    Agreement.objects.create(contract=made, unplanned_break_hours=24, unplanned_year_hours=200)
+    record = cut([made], "2026-06-10 00:00", 30, planned=True)
+    approve_all()
+    if withdrawn_first:
+        interruptions.withdraw(record)
+    cut([made], again, 30 if withdrawn_first else 29.5, planned=True)
+    interruptions.withdraw(record)
+    assert owed() == []
+    # Another break without notice earns its own 8181.72 ÷ 10.
+    cut([made], "2026-08-10 00:00", 2, planned=True)
+    assert owed() == zl("818.17")
+
+
+def test_withdrawing_a_break_with_granted_bonuses_asks_first(clerk):
+    record = cut([medium()], "2026-06-10 00:00", 30)
+    approve_all()
+    url = f"/interruptions/{record.pk}/withdraw/"
+    assert "Bonuses have been granted" in helpers.questions(clerk.post(url))
+    assert not Interruption.objects.get().withdrawn
+    helpers.confirmed(clerk, url)
+    assert Interruption.objects.get().withdrawn
+
+
 def test_declined_hours_are_not_proposed_again_until_reconsidered():
     record = cut([medium()], "2026-06-10 00:00", 30)
     proposing.decline(bonus := Bonus.objects.get(), "Siła wyższa", "")
