@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import translation
 
+from common import doubts, magnitudes
 from common.display import say
 from common.periods import Period, add_months
 from common.text import Text
@@ -81,6 +82,10 @@ def accept(
 ) -> None:
     """A use other than the proposed one is stored with the clerk's own note."""
     editing.lock([point.pk])
+    for each, use in uses:
+        magnitudes.near(each.dial.name, use, each.use)
+        if each.doubt and use == each.use:
+            doubts.ask(each.doubt)
     rows = [each.reading(use, _printed(each.how) if use == each.use else own_note) for each, use in uses]
     editing.save_readings(rows, user)
     for proposal in gaps:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
@@ -16,7 +17,7 @@ from customers.metering.models import Reading
 from customers.metering.registers import TOTAL
 from customers.metering.rounds import Dial
 
-# Beyond this, the tariffs bill a failed maximum as the connection power.
+# Beyond this, the tariffs bill the failed maximum of a customer's own meter as the connection power.
 LONG_FAULT_MONTHS = 3
 
 
@@ -26,6 +27,8 @@ class Proposal:
     # The use since the previous reading, or the maximum, already multiplied. None where there is nothing to go by.
     use: Decimal | None
     how: Text
+    # What to ask before the proposed figure is accepted.
+    doubt: Text | None = None
 
     @property
     def key(self) -> str:
@@ -84,6 +87,10 @@ def _days(dial: Dial, evidence: Evidence) -> Period | None:
 
 
 _NO_OPENING = text("There is no earlier reading to start from.")
+_TOO_SOON = text(
+    "The tariffs take the connection power only when a meter that is the customer's own has given no maximum "
+    "for over three months. Does the contract say otherwise?"
+)
 _NO_COMPARISON = text("No comparable period has real data. Type the use, with how it was agreed.")
 
 
@@ -122,17 +129,30 @@ def _shared_among_zones(dials: list[Dial], evidence: Evidence, request: Request)
 
 
 def _maximum(dial: Dial, request: Request) -> Proposal:
-    real = [each for each in dial.earlier if each.method != "estimated" and each.estimated_use is None]
-    long_fault = not real or add_months(real[-1].day + DAY, LONG_FAULT_MONTHS) <= dial.day
-    if request.maximum == "connection" or (not request.maximum and long_fault):
+    before = request.days.start if request.trouble == "faulty" else dial.day
+    real = [each for each in dial.earlier if _is_sound(each) and each.day < before]
+    due = request.customers_meter and add_months(_lacking_since(dial, real, request), LONG_FAULT_MONTHS) <= dial.day
+    if request.maximum == "connection" or (not request.maximum and due):
         kw = dial.meter.point.connection_kw
         if kw is None:
             return Proposal(dial, None, text("The point's connection power is not entered."))
-        return Proposal(dial, kw, text("The connection power stands for it."))
-    if not real:
+        return Proposal(dial, kw, text("The connection power stands for it."), None if due else _TOO_SOON)
+    following = dial.following
+    after = [following] if following and _is_sound(following) and following.day >= request.days.stop else []
+    year_ago = Period.month_of(add_months(dial.day, -12))
+    asked = {"last_year": [each for each in real if each.day in year_ago], "next": after}.get(request.basis)
+    if not (found := asked or real[-1:] or after):
         return Proposal(dial, None, _NO_COMPARISON)
-    year_ago = add_months(dial.day, -12)
-    chosen = next(
-        (each for each in real if "last_year" in request.bases and each.day in Period.month_of(year_ago)), real[-1]
-    )
+    chosen = found[0]
     return Proposal(dial, trimmed(chosen.value * dial.meter.multiplier, 3), text("As read on {day}.", day=chosen.day))
+
+
+def _is_sound(reading: Reading) -> bool:
+    return reading.method != "estimated" and reading.estimated_use is None
+
+
+def _lacking_since(dial: Dial, real: list[Reading], request: Request) -> date:
+    """Where no maximum was ever read, the fault is known only from the first days that had to be estimated."""
+    if real:
+        return real[-1].day + DAY
+    return min([request.days.start, *(each.day.replace(day=1) for each in dial.earlier)])

@@ -11,10 +11,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from common import dating, magnitudes
 from common.display import choices, say
 from common.fields import NumberInput
 from common.forms import Styled
 from common.periods import Period, add_months
+from common.text import text
 from common.views import FormPage, attempt
 from customers.metering.channels import CHANNELS, unit_of
 from customers.metering.estimates import proposing
@@ -23,9 +25,12 @@ from customers.metering.models import ProfileEstimate
 from customers.models import DeliveryPoint
 
 _LONGEST = 800
+_USUAL_PCT = (30, 300)
 
 
 class RequestForm(Styled, forms.Form):
+    wide = ("customers_meter",)
+
     first = forms.DateField(label=_("First day"))
     last = forms.DateField(label=_("Last day"))
     trouble = forms.ChoiceField(label=_("What is wrong"), choices=choices(TROUBLES))
@@ -36,6 +41,11 @@ class RequestForm(Styled, forms.Form):
     maximum = forms.ChoiceField(
         label=_("Maximum power"), required=False, choices=[("", _("by the length of the fault")), *choices(MAXIMA)]
     )
+    customers_meter = forms.BooleanField(
+        label=_("The faulty meter is the customer's own"),
+        required=False,
+        help_text=_("Only then does the connection power stand for a maximum that has failed for over three months."),
+    )
     next = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def clean(self) -> None:
@@ -45,7 +55,7 @@ class RequestForm(Styled, forms.Form):
 
     def asked(self) -> Request:
         values = self.cleaned_data
-        rest = {name: values[name] for name in ("trouble", "basis", "maximum", "pct")}
+        rest = {name: values[name] for name in ("trouble", "basis", "maximum", "pct", "customers_meter")}
         return Request(days=Period.through(values["first"], values["last"]), **rest)
 
 
@@ -119,6 +129,9 @@ class Estimate(FormPage):
         return AcceptForm(proposals=proposals, **self.get_form_kwargs())
 
     def save(self, form: Any) -> str:
+        asked = self.question.asked()
+        dating.happened(text("The last day to estimate"), asked.days.last)
+        magnitudes.usual(text("Share for the season"), asked.pct, *_USUAL_PCT)
         proposing.accept(self.point, form.uses(), form.gaps(), own_note=form.cleaned_data["note"], user=self.user)
         return self.back()
 

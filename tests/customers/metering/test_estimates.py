@@ -13,7 +13,7 @@ from customers.metering.estimates import proposing
 from customers.metering.estimates.request import Request
 from customers.metering.models import Meter, ProfileMonth, Reading
 from customers.models import DeliveryPoint
-from tests.helpers import bill, command, contract, draft, read
+from tests.helpers import bill, command, contract, draft, questions, read
 
 pytestmark = pytest.mark.usefixtures("installed")
 MAY = Period.month_of(date(2026, 5, 1))
@@ -58,10 +58,10 @@ def test_a_missing_reading_takes_the_daily_mean_of_the_period_before_and_is_mark
     assert "The reading of 2026-05-31 is estimated" in notes()
 
 
-def test_last_years_days_come_before_the_period_before_and_a_reserve_meter_before_both():
+def test_the_period_before_comes_before_last_years_days_and_a_reserve_meter_before_both():
     made = contract(overrun=False)
     read(made, {"2025-04-30": 0, "2025-05-31": 310, "2026-03-31": 5000, "2026-04-30": 5600})
-    assert (uses(made), uses(made, basis="previous"), uses(made, basis="next")) == ([310], [620], [None])
+    assert (uses(made), uses(made, basis="last_year"), uses(made, basis="next")) == ([620], [310], [None])
     read(made, {"2026-04-30": 10, "2026-05-31": 455}, serial="R")
     Meter.objects.filter(serial="R").update(reserve=True)
     assert uses(made) == [445]
@@ -119,15 +119,49 @@ def test_failed_zones_share_the_total_as_in_a_comparable_period(install_tariffs,
     assert [(line["zone"], line["quantity"]) for line in lines] == [("day", "376"), ("night", "125")]
 
 
-@pytest.mark.parametrize(("last_read", "kw"), [("2026-02-28", 15), ("2026-02-27", 20)])
-def test_a_maximum_failed_for_over_three_months_is_the_connection_power(last_read, kw):
+@pytest.mark.parametrize(
+    ("last_read", "own", "kw"), [("2026-02-28", True, 15), ("2026-02-27", True, 20), ("2026-02-27", False, 15)]
+)
+def test_a_maximum_of_the_customers_meter_failed_for_over_three_months_is_the_connection_power(last_read, own, kw):
     made = contract()
     read(made, {"2026-04-30": 0, "2026-05-31": 100})
     read(made, {last_read: 5}, register="max_demand")
     Meter.objects.update(multiplier=3), DeliveryPoint.objects.update(connection_kw=20)
-    accept(made)
+    accept(made, customers_meter=own)
     assert [line["quantity"] for line in sheet()["lines"] if line["charge"] == "overrun"] == [str(10 * (kw - 12))]
     assert "maximum power of 2026-05-31 is estimated" in notes()
+
+
+def test_a_first_missing_maximum_is_not_the_connection_power(clerk):
+    made = contract()
+    read(made, {"2026-04-30": 0, "2026-05-31": 100})
+    DeliveryPoint.objects.update(connection_kw=20)
+    assert uses(made, customers_meter=True) == [None]
+    url = f"/points/{made.point_id}/estimate/?first=2026-05-01&last=2026-05-31&maximum=connection"
+    assert "over three months" in questions(clerk.post(url, {propose(made).readings[0].key: "20"}))
+
+
+def test_a_faulty_maximum_is_compared_with_the_last_sound_one():
+    made, days = contract(), Period.through(date(2026, 6, 1), date(2026, 9, 30))
+    read(
+        made,
+        {"2026-05-31": 9} | dict.fromkeys(("2026-06-30", "2026-07-31", "2026-08-31", "2026-09-30"), 1),
+        register="max_demand",
+    )
+    DeliveryPoint.objects.update(connection_kw=20)
+    found = propose(made, days, trouble="faulty", customers_meter=True).readings
+    assert [each.use for each in found] == [9, 9, 9, 20]
+
+
+def test_a_tenfold_estimate_asks_first_and_the_future_is_not_estimated(clerk):
+    made = contract(overrun=False)
+    read(made, {"2026-03-31": 1000, "2026-04-30": 1600})
+    url, key = f"/points/{made.point_id}/estimate/?first=2026-05-01&last=2026-05-31", propose(made).readings[0].key
+    assert "far from the 620" in questions(clerk.post(url, {key: "6200", "note": "Protokół"}))
+    assert "Share for the season: 800" in questions(clerk.post(f"{url}&pct=800", {key: "4960"}))
+    later = {key.replace("2026", "2062"): "620", "note": "Protokół"}
+    assert "in the future" in clerk.post(url.replace("2026", "2062"), later).text
+    assert Reading.objects.count() == 2
 
 
 @pytest.fixture
