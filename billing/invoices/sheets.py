@@ -2,13 +2,17 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, TypeAlias
+
+from django.conf import settings
+from django.utils.module_loading import import_string
 
 from billing.invoices.models import Extra, Operator
 from billing.rating import vat
 from billing.rating.lines import CHARGES, Rating
+from common.numbers import trimmed
 from common.text import Text, joined
 from customers import countries
 from customers.models import Contract, Customer
@@ -16,9 +20,24 @@ from tariffs.spec import ALL_DAY
 from tariffs.wording import zone_name
 
 Sheet: TypeAlias = dict[str, Any]
+# The hours for which a contract itself permits supply to be interrupted, by the names of the tariff's own figures.
+Breaks: TypeAlias = Mapping[str, Decimal]
 
 _PARTY = ("name", "nip", "street", "postal_code", "city", "email")
+_SELLER = (*_PARTY, "phone", "website", "account", "bank", "footer", "made_up")
 _CUSTOMER = ("code", *_PARTY, "country", "foreign_tax_id", "local_government")
+
+
+def agreed_breaks(contracts: Sequence[Contract]) -> Mapping[int, Breaks]:
+    """By contract id, for those that have any. A higher room keeps them, so a setting names the function."""
+    load: Callable[[Sequence[Contract]], Mapping[int, Breaks]] = import_string(settings.AGREED_BREAKS)
+    return load(contracts)
+
+
+def with_breaks(sheet: Sheet, breaks: Breaks | None) -> Sheet:
+    if not breaks:
+        return sheet
+    return sheet | {"agreed_breaks": {name: f"{trimmed(hours):f}" for name, hours in breaks.items()}}
 
 
 def sheet(contract: Contract, rating: Rating) -> Sheet:
@@ -50,7 +69,7 @@ def parties(operator: Operator, contract: Contract) -> dict[str, Any]:
 
 
 def seller(operator: Operator) -> dict[str, Any]:
-    return {name: getattr(operator, name) for name in (*_PARTY, "phone", "account", "bank", "footer", "made_up")}
+    return {name: getattr(operator, name) for name in _SELLER}
 
 
 def customers(customer: Customer, payer: Customer) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.utils import translation
 
-from billing.delivery import bank, naming
+from billing.delivery import bank, naming, notices
 from billing.delivery.paper import annex, ksef, letter, pictures, press
 from billing.invoices.models import Document, Part
 from billing.invoices.sheets import Sheet
@@ -30,8 +30,8 @@ def html(document: Document) -> str:
             "explained": [point for point in points if point["lines"]],
             "several": len(points) > 1,
             "sale": any(line["charge"] == "energy" for point in points for line in point["lines"]),
-            "statutory": [point["ppe"] for point in points if point["statutory_breaks"] is True],
-            "contractual": [point["ppe"] for point in points if point["statutory_breaks"] is False],
+            "breaks": [] if document.corrects_id else _breaks(points),
+            "saving_energy": notices.saving_energy(document, points),
             "vat_by_line": not document.run_id and any(_has_vat_by_line(point) for point in points),
             "whole_order": _whole_order(document),
             "account": bank.grouped_account(seller["account"]),
@@ -46,6 +46,16 @@ def in_words(amount: Decimal) -> str:
     from num2words import num2words  # Slow to import: it loads every language.
 
     return str(num2words(amount, lang="pl", to="currency", currency="PLN", separator=""))
+
+
+def _breaks(sheets: list[Sheet]) -> list[dict[str, Any]]:
+    """Each wording of the permitted breaks once, with its points. Those that only refer to the contract come last."""
+    points: dict[str, list[str]] = {}
+    for sheet in sheets:
+        if words := notices.permitted_breaks(sheet):
+            points.setdefault(words, []).append(sheet["ppe"])
+    listed = [{"words": words, "points": own, "figures": words != notices.BY_CONTRACT} for words, own in points.items()]
+    return sorted(listed, key=lambda each: not each["figures"])
 
 
 def _has_vat_by_line(sheet: Sheet) -> bool:

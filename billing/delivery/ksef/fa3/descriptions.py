@@ -6,6 +6,7 @@ from decimal import Decimal
 from textwrap import wrap
 from typing import Any
 
+from billing.delivery import notices
 from billing.delivery.ksef.fa3 import parties
 from billing.delivery.ksef.fa3.elements import Element, add, loose
 from billing.delivery.ksef.fa3.lines import Point
@@ -14,17 +15,13 @@ from billing.invoices.templatetags.wording import method_name, reading_name
 from common.display import say
 
 _LONGEST = 256
-_BREAKS = {
-    True: "jednorazowo 16 godzin dla przerwy planowanej i 24 godziny dla nieplanowanej; "
-    "w ciągu roku łącznie 35 godzin dla przerw planowanych i 48 godzin dla nieplanowanych",
-    False: "określa umowa",
-}
 
 
 def write(sale: Element, document: Document, points: list[Point], *, brief: bool) -> None:
     """A long text runs on under the same key. With several points, each one's entries name its first line."""
     for key, value in _of_document(document):
         _entry(sale, key, value)
+    _entry(sale, "Oszczędzanie energii", notices.saving_energy(document, [point.sheet for point in points]))
     first = 1
     for point in points:
         row = str(first) if len(points) > 1 and point.rows else None
@@ -76,7 +73,7 @@ def _of_point(point: Point, document: Document) -> Iterator[tuple[str, str]]:
     for each in sheet["notes"]:
         yield "Uwagi", say(each)
     if not document.corrects_id:
-        yield "Dopuszczalny czas przerw w dostarczaniu energii", _BREAKS.get(sheet["statutory_breaks"], "")
+        yield "Dopuszczalny czas przerw w dostarczaniu energii", notices.permitted_breaks(sheet)
 
 
 def _reading(row: dict[str, Any]) -> str:
