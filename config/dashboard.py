@@ -106,7 +106,7 @@ def _law(today: date) -> Iterator[Item]:
         if tariff.valid_to <= today + TARIFF_NOTICE:
             what = text("Tariff {tariff} ends on {day}: enter the next one", tariff=tariff.code, day=tariff.valid_to)
             yield Item(what, reverse("admin:tariffs_tariff_change", args=[tariff.pk]), urgent=tariff.valid_to < today)
-    if gaps := figures.gaps(today):
+    if gaps := figures.gaps(today, occasional=True):
         names = joined(KINDS[kind].name for kind in list(dict.fromkeys(gap.kind for gap in gaps))[:3])
-        what = text("National figures missing from {day}: {names}…", day=min(gap.first for gap in gaps), names=names)
-        yield Item(what, reverse("admin:tariffs_nationalfigure_changelist"), len(gaps))
+        what = text("National figures missing: {names}…", names=names)
+        yield Item(what, reverse("admin:tariffs_nationalfigure_year"), len(gaps))

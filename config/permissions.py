@@ -28,9 +28,10 @@ TABLE: Table = {
         OPEN: "login",
         OWN: "logout password_change password_change_done",
         # The unnamed ones only redirect.
-        READ: "index app_list jsi18n autocomplete view_on_site (unnamed) tariffs_*_history tariffs_tariff_export",
-        READ_OR_EDIT_TARIFFS: "tariffs_*_changelist tariffs_*_change tariffs_tariff_grid tariffs_tariff_review",
-        EDIT_TARIFFS: """tariffs_*_add tariffs_*_delete tariffs_tariff_copy tariffs_tariff_import
+        READ: "index app_list jsi18n autocomplete view_on_site (unnamed) tariffs_*_history tariffs_*_export",
+        READ_OR_EDIT_TARIFFS: """tariffs_*_changelist tariffs_*_change tariffs_tariff_grid tariffs_tariff_review
+            tariffs_nationalfigure_year""",
+        EDIT_TARIFFS: """tariffs_*_add tariffs_*_delete tariffs_tariff_copy tariffs_*_import
             tariffs_rate_change_from""",
     },
     "advice": {READ: "contract pdf point"},
@@ -40,7 +41,8 @@ TABLE: Table = {
     "bank": {
         READ: "statement_list statement transfer_list sender_list layout_list",
         READ_OR_WORK: "transfer",
-        WORK: "import match_again accept link set_aside undo forget layout_new layout layout_delete",
+        WORK: """import statement_remove match_again accept recognise link set_aside undo forget layout_new layout
+            layout_delete""",
     },
     "bonuses": {
         READ: "complaint_list complaint attachment interruption_list interruption bonus_list bonus",

@@ -1,6 +1,8 @@
 import os
+from datetime import UTC, datetime
 
 import pytest
+import time_machine
 from django.utils import translation
 
 from billing.invoices import guards
@@ -18,6 +20,16 @@ def pytest_collection_modifyitems(items):
         uses_database = {"db", "transactional_db"} & set(item.fixturenames)
         if os.environ.get("DATABASE_URL") and item.get_closest_marker("slow") and not uses_database:
             item.add_marker(pytest.mark.skip("it makes an installation of its own, whatever DATABASE_URL says"))
+
+
+@pytest.fixture(autouse=True)
+def _one_day(request):
+    """Forms judge dates against today, so the tests keep to one. Slow ones share the clock with other processes."""
+    if request.node.get_closest_marker("slow"):
+        yield
+    else:
+        with time_machine.travel(datetime(2026, 12, 22, 11, tzinfo=UTC)):
+            yield
 
 
 @pytest.fixture(autouse=True)

@@ -34,6 +34,7 @@ NAMES = {
     "group_missing": text("Group missing from the tariff"),
     "group_not_qualified": text("Group does not fit"),
     "default_switched_off": text("Usual charge switched off"),
+    "surcharge_doubtful": text("Surcharge may have ended"),
     "term_ignored": text("Term ignored"),
     "declaration_missing": text("Declaration missing"),
     "sale_without_price": text("Sale without a price"),

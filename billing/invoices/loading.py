@@ -13,7 +13,6 @@ from billing.rating import inputs
 from billing.rating.inputs import Connection, Hours, Law, Supply
 from common.periods import DAY, Period
 from customers.metering import stored
-from customers.metering.models import Meter
 from customers.models import AgreedEnergy, Contract, DeliveryPoint, EarlierFacts, SpecialHours, Terms
 from tariffs import store
 
@@ -119,7 +118,6 @@ def _plain_supplies(
         if end:
             occupants[point].append((customer, end))
     data = stored.of_points(points, days, starts)
-    meters = _by(Meter.objects.filter(point__in=points), "point_id")
 
     def customer_since(contract: Contract) -> date | None:
         others = (end for customer, end in occupants[contract.point_id] if customer != contract.customer_id)
@@ -137,7 +135,7 @@ def _plain_supplies(
             registers=data[contract.point_id].registers,
             profile=data[contract.point_id].profile,
             filled=data[contract.point_id].filled,
-            meters=tuple(meter.plain() for meter in meters.get(contract.point_id, ())),
+            meters=data[contract.point_id].meters,
             customer_since=customer_since(contract),
             billed_until=contract.billed_until,
             fuse_a=contract.point.fuse_a,

@@ -11,6 +11,7 @@ from billing.invoices.models import Draft, Part
 from common.periods import Period
 from common.work import batched
 from customers.models import Contract, SpecialHours
+from customers.points import once_linked
 
 
 def data_changed(points: dict[int, date], **_: Any) -> None:
@@ -32,7 +33,7 @@ def prices_changed(days: Period, **_: Any) -> None:
 
 def _contracts_at(points: list[int]) -> list[int]:
     """With those that are rated together with them: behind one summing meter, merged, or on a joint power."""
-    own = Contract.objects.filter(point__in=points)
+    own = Contract.objects.filter(point__in=[*points, *once_linked(points)])
     meters = own.exclude(point__summing_meter="").values("point__summing_meter")
     joined = ~Q(point__merged_as="") | Q(pk__in=SpecialHours.objects.values("contract"))
     found = (

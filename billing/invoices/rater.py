@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, TypeAlias
@@ -52,6 +52,7 @@ class _Batch:
     month: date
     deduct: Deduct
     confirmed: Confirmed
+    breaks: Mapping[int, sheets.Breaks]
 
 
 def rate_month(contracts: Sequence[Contract], month: date) -> dict[int, Rated | Finding | None]:
@@ -64,7 +65,7 @@ def rate_month(contracts: Sequence[Contract], month: date) -> dict[int, Rated | 
     extras = defaultdict(list)
     for extra in Extra.objects.filter(contract__in=contracts, document=None):
         extras[extra.contract_id].append(extra)
-    batch = _Batch(law, operator, month, deductions(contracts), Confirmed(contracts))
+    batch = _Batch(law, operator, month, deductions(contracts), Confirmed(contracts), sheets.agreed_breaks(contracts))
     return {
         each.pk: guarded(each, _rate_one, batch, each, supplies[each.pk], extras[each.pk], run=month)
         for each in contracts
@@ -113,6 +114,7 @@ def _rate_one(batch: _Batch, contract: Contract, supply: Supply, extras: list[Ex
     rating = engine.rate(batch.law, supply, periods.ending_in(contract, days, month, read))
     batch.confirmed.require(contract, rating)
     sheet = sheets.with_extras(sheets.sheet(contract, rating), (each for each in extras if not each.outside_vat))
+    sheet = sheets.with_breaks(sheet, batch.breaks.get(contract.pk))
     sheet["lines"] += batch.deduct(contract, rating.period, rating.period.stop == days.stop)
     parties = sheets.parties(operator, contract)
     try:

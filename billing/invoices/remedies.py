@@ -15,7 +15,8 @@ from billing.rating.plausibility import IMPLAUSIBLE_POWER
 from common.findings import Finding
 from common.periods import DAY, Period
 from common.text import Text, text
-from customers.metering.models import Reading
+from customers.metering import registers
+from customers.metering.models import Meter, Reading
 from customers.models import Contract
 from tariffs.models import Tariff
 
@@ -93,6 +94,19 @@ def _drop(found: _Finding) -> Iterator[Remedy]:
     for day, value in (("last", "after"), ("first", "before")):
         if day in named and (reading := own.filter(day=named[day], value=named[value]).first()):
             yield found.form(text("Mend the reading of {day}", day=reading.day), "metering:reading_edit", reading.pk)
+
+
+def _other_causes_of_drop(found: _Finding) -> Iterator[Remedy]:
+    named, point = found.named, found.contract.point_id
+    first, last = named.get("first", found.days.start - DAY), named.get("last", found.days.last)
+    if meter := Meter.objects.filter(point=point, serial=named.get("meter")).first():
+        digits = len(str(int(named["before"])))
+        if registers.advance(registers.Meter("", digits=digits), named["before"], named["after"]) is not None:
+            yield found.form(text("It rolled over: give its digits"), "metering:meter_edit", meter.pk)
+        if not meter.removed_on:
+            yield found.form(text("Enter the exchange"), "metering:exchange", meter.pk, day=last - DAY)
+    # The fall may lie in the past year, outside the days that are billed.
+    yield found.form(text("Estimate"), "metering:estimate", point, first=first + DAY, last=last, trouble="faulty")
 
 
 def _profile(found: _Finding) -> Iterator[Remedy]:
@@ -174,6 +188,12 @@ def _rates(found: _Finding) -> Iterator[Remedy]:
         yield from _tariffs(found)
 
 
+def _missing_figures(found: _Finding) -> Iterator[Remedy]:
+    day = found.named.get("day")
+    query = {"year": day.year} if isinstance(day, date) else {}
+    yield Remedy(text("Enter the missing figures"), reverse("admin:tariffs_nationalfigure_year", query=query))
+
+
 def _figures(found: _Finding) -> Iterator[Remedy]:
     yield Remedy(text("Open the national figures"), reverse("admin:tariffs_nationalfigure_changelist"))
 
@@ -190,7 +210,7 @@ _OFFERS: dict[str, tuple[Offer, ...]] = {
         "handover_reading_missing reading_estimated": (_named_day,),
         "annual_use_incomplete": (_year_old,),
         "reading_distant reserve_meter_used channel_stopped": (_closing, _meter_data),
-        "reading_drop": (_drop, _FAULTY, _meter_data),
+        "reading_drop": (_drop, _other_causes_of_drop, _meter_data),
         "zero_use unusual_use": (_stored, _FAULTY, _meter_data),
         "zones_differ": (_stored, _estimate("zones")),
         "reading_impossible profile_differs": (_stored, _meter_data),
@@ -202,6 +222,7 @@ _OFFERS: dict[str, tuple[Offer, ...]] = {
         "profile_incomplete profile_estimated": (_profile, _meter_data),
         "agreed_energy_missing declaration_missing": (_agreed,),
         "terms_incomplete group_missing default_switched_off term_ignored sale_without_price": (_terms,),
+        "surcharge_doubtful": (_contract,),
         "group_not_qualified": (_terms, _point),
         "overrun_without_rate": (_power_check, _terms),
         "forecast_other_buyer forecast_rejected prepaid_overlap": (_contract,),
@@ -211,7 +232,8 @@ _OFFERS: dict[str, tuple[Offer, ...]] = {
         "tariff_missing": (_tariffs, _terms),
         "rate_missing": (_rates, _terms),
         "rate_unreadable": (_rates,),
-        "national_figure_missing national_figure_unconfirmed": (_figures,),
+        "national_figure_missing": (_missing_figures,),
+        "national_figure_unconfirmed": (_figures,),
         "internal_error inputs_changed": (),
     }.items()
     for code in codes.split()

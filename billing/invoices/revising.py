@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
-from billing.invoices import confirming, documents, effect, history, loading, rater, sheets
+from billing.invoices import confirming, documents, effect, history, loading, owed, rater, sheets
 from billing.invoices.models import Check, Document, Part, Revision
 from billing.invoices.remarks import packed
 from billing.invoices.signals import one_offs_rerated
@@ -84,12 +84,14 @@ def rerate(invoices: Iterable[int], *, also_cancelled: bool = False) -> dict[int
     days = Period.through(min(part.first for _, part, _ in live), max(part.last for _, part, _ in live))
     supplies = loading.supplies(list({contract for _, _, contract in live}), days)
     law = loading.law_for(supplies.values())
+    breaks = sheets.agreed_breaks([contract for _, _, contract in live])
     ratings: dict[Part, Rating] = {}
     for result, part, contract in live:
         fresh = rater.guarded(contract, _rate_again, law, supplies[contract.pk], contract, part, result, ratings)
         if isinstance(fresh, Finding):
             result.obstacles.append(packed(contract.number, fresh))
         else:
+            fresh.sheet = sheets.with_breaks(fresh.sheet, breaks.get(contract.pk))
             result.fresh[part] = fresh
     _check(
         [
@@ -138,11 +140,11 @@ def _rate_again(
     law: Law, supply: Supply, contract: Contract, part: Part, result: Rerated, ratings: dict[Part, Rating]
 ) -> Part:
     fresh = Part(contract=part.contract, previous=part, first=part.first, last=part.last, rate_rows=",")
-    # The contract may since have been ended inside the period, or before it.
-    period = Period.through(part.first, part.last) & supply.days
+    period = owed.days(contract, part, supply.terms)
     if not period:
         fresh.sheet = sheets.keeping_extras(sheets.emptied(part.sheet), part.sheet)
         return fresh
+    fresh.first = min(part.first, period.start)
     rating = engine.rate(law, supply, period)
     fresh.sheet = sheets.keeping_extras(sheets.sheet(contract, rating), part.sheet)
     fresh.rate_rows = documents.rate_rows(rating)

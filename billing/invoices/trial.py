@@ -119,7 +119,8 @@ def _under(supply: Supply, code: str) -> Supply:
 
 
 def _compare(law: Law, supply: Supply, part: Any) -> Compared:
-    result = rater.guarded(part.contract, engine.rate, law, supply, Period.through(part.first, part.last) & supply.days)
+    days = Period.through(max(part.first, part.contract.billed_from), part.last) & supply.days
+    result = rater.guarded(part.contract, engine.rate, law, supply, days)
     group, invoiced = (
         supply.terms_on(part.last).group,
         sum(

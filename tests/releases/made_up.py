@@ -38,7 +38,9 @@ from common.periods import Period
 from config.demo import collection
 from config.demo.timeline import Timeline
 from config.firstrun import leaving
+from customers.editing import save_point
 from customers.mappings.models import Mapping
+from customers.metering import multipliers
 from customers.metering.estimates import proposing as estimates
 from customers.metering.estimates.request import Request
 from customers.models import AgreedEnergy, Contract, SpecialHours
@@ -149,8 +151,12 @@ def _ahead():
 
 
 def _may():
-    read(metered(23, email=""), {"2026-06-30": 2320})
+    meter = read(metered(23, email=""), {"2026-06-30": 2320}).meter
+    multipliers.change(meter, meter.readings.latest("day").day, Decimal(2), [], "")
     read(_of("U23"), {"2026-06-30": 9}, register="max_demand")
+    point = meter.point
+    point.fuse_a = Decimal(32)
+    save_point(point, JUNE)
     unmetered = contract(24, group="R", contracted_kw=2)
     AgreedEnergy.objects.bulk_create(AgreedEnergy(contract=unmetered, month=month, kwh=150) for month in (MAY, JUNE))
     with _ksef():

@@ -13,7 +13,9 @@ from django.views.decorators.http import require_POST
 from billing.bonuses import granting, letters, proposing
 from billing.bonuses.models import Bonus, Complaint
 from billing.bonuses.screens import forms, tables
+from billing.delivery import ordering
 from billing.invoices.models import Document
+from common.display import say
 from common.views import FormPage, ListPage, attempt, facts
 from customers.models import Contract
 
@@ -153,10 +155,11 @@ class Decline(_BonusPage):
 class Withdraw(_BonusPage):
     title, form_class, button = _("Withdraw the bonus"), forms.ReasonForm, _("Issue the letter")
     intro = _("The customer gets a letter with this reason, so write it in Polish. The bonus is then undecided again.")
-    done = _("The letter is issued, and is on its way.")
 
     def save(self, form: Any) -> Document:
-        return granting.withdraw(self.bonus, form.cleaned_data["reason"], self.user)
+        letter = granting.withdraw(self.bonus, form.cleaned_data["reason"], self.user)
+        self.done = say(ordering.how_it_goes(letter))
+        return letter
 
 
 @require_POST

@@ -12,6 +12,8 @@ from django.views.decorators.http import require_POST
 from billing.bonuses import attachments, complaints
 from billing.bonuses.models import Attachment, Bonus, Complaint, countdown
 from billing.bonuses.screens import forms, tables
+from billing.delivery import ordering
+from common.display import say
 from common.text import Refusal
 from common.views import EditPage, FormPage, ListPage, attempt, facts, tell_errors
 
@@ -97,7 +99,6 @@ class Answer(FormPage):
     """The first button shows the letter. The second issues it, if it still reads the same."""
 
     title, form_class, template_name = _("Answer"), forms.AnswerForm, "bonuses/answer.html"
-    done = _("The letter is issued, and is on its way.")
 
     @cached_property
     def complaint(self) -> Complaint:
@@ -139,4 +140,7 @@ class Answer(FormPage):
         return super().form_invalid(form)
 
     def save(self, form: Any) -> Complaint:
-        return complaints.decide(self.complaint, self.answer(form), self.request.POST["seen"], self.user)
+        decided = complaints.decide(self.complaint, self.answer(form), self.request.POST["seen"], self.user)
+        if decided.letter:
+            self.done = say(ordering.how_it_goes(decided.letter))
+        return decided

@@ -71,9 +71,8 @@ def priced(
     rating = stated.purchase(law, supply, Period.through(day, day), kwh, fixed, use)
     pairs = [[days.start.isoformat(), days.last.isoformat()] for days in fixed]
     facts = {"day": day.isoformat(), "kwh": dict(kwh), "fixed": pairs, "annual": annual}
-    return Quote(
-        sheets.sheet(contract, rating) | {"purchase": facts}, documents.rate_rows(rating), warnings=rating.warnings
-    )
+    sheet = sheets.with_breaks(sheets.sheet(contract, rating), sheets.agreed_breaks([contract]).get(contract.pk))
+    return Quote(sheet | {"purchase": facts}, documents.rate_rows(rating), warnings=rating.warnings)
 
 
 def _year_to(day: date) -> Period:

@@ -58,12 +58,12 @@ def confirm(debts: Collection[int]) -> None:
     """Asks about the documents that only a person can have delivered."""
     mails = Mail.objects.filter(~_in_ksef(), document__entry__in=debts).order_by("document")
     printed, kept, mailed = [], [], set()
-    for number, state, error in mails.values_list("document__number", "state", "error"):
-        if state == State.PRINT:
+    for number, state, error, sent_at in mails.values_list("document__number", "state", "error", "sent_at"):
+        if state == State.PRINT and not sent_at:
             printed.append(number)
         elif error == outbox.ONLY_KEPT.dump():
             kept.append(number)
-        elif state == State.SENT:
+        elif state in (State.SENT, State.PRINT):
             mailed.add(number)
     if numbers := [each for each in printed if each not in mailed]:
         doubts.ask(

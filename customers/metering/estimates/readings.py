@@ -44,7 +44,7 @@ class Proposal:
         if dial.stored and dial.stored.method != "estimated":
             dial.stored.estimated_use, dial.stored.note = use, note
             return dial.stored
-        shown = Fraction(use) / Fraction(meter.multiplier)
+        shown = Fraction(use) / Fraction(dial.multiplier)
         if dial.previous and dial.register != "max_demand":
             shown = (shown + Fraction(dial.previous.value)) % 10 ** (meter.digits or 10)
         reading = dial.reading(trimmed(shown, 5), "estimated", note)
@@ -144,7 +144,9 @@ def _maximum(dial: Dial, request: Request) -> Proposal:
     if not (found := asked or real[-1:] or after):
         return Proposal(dial, None, _NO_COMPARISON)
     chosen = found[0]
-    return Proposal(dial, trimmed(chosen.value * dial.meter.multiplier, 3), text("As read on {day}.", day=chosen.day))
+    return Proposal(
+        dial, trimmed(chosen.value * dial.meter.multiplier_on(chosen.day), 3), text("As read on {day}.", day=chosen.day)
+    )
 
 
 def _is_sound(reading: Reading) -> bool:

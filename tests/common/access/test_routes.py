@@ -24,14 +24,15 @@ ANYONE = r"/(admin/)?login/.*|/start/first-user/|/api/v1/(?!docs|openapi).+"
 OWN = r"/(admin/)?(logout|language|password|password_change(/done)?)/|/me/.*"
 ADMINISTRATORS = r"/(users|tokens|start)/.*|.*/settings/.*|/operator/|/collection/rules/|/reports/chart/"
 TARIFF_FORMS = r"/admin/tariffs/.*/(add|delete|copy|import|from)/"
-TARIFF_PAGES = r"/admin/tariffs/\w+/(1/(change|grid|review)/)?"
+TARIFF_PAGES = r"/admin/tariffs/\w+/(1/(change|grid|review)/|year/)?"
 # Whatever is not named here is a clerk's, so a new page is not a viewer's until somebody says so.
 FOR_READING = r"""/ | /search/ | /history/ | /admin/.* | /api/v1/(docs|openapi.json)?
     | /(customers|points|contracts|meters|readings|profiles|imports|mappings|runs|invoices|complaints|interruptions
         |bonuses|fees|accounts|ledger|bank)/(1/)?
     | /(checks|letters|extras|corrections|mail|ksef|ahead|collection)/ | /bank/(transfers|senders|mappings)/
+    | /mail/print/
     | /(customers|points)/suggest/ | /fees/contracts/ | .*/progress/ | /imports/(files/1/|templates/.*)
-    | /runs/(drafts/1|1/print|1/xml|parallel/1)/ | /runs/parallel/1/template.1 | /invoices/1/(pdf|xml|ksef/receipt)/
+    | /runs/(drafts/1|1/print|1/not-due|1/xml|parallel/1)/ | /runs/parallel/1/template.1 | /invoices/1/(pdf|xml|ksef/receipt)/
     | /tariffs/1/trial/ | /complaints/attachments/1/ | /accounts/1/statement.pdf | .*/lines/1/ | .*/advice/(pdf/)?
     | /reports/((vat|postings|levies|revenue|losses|documents|entries|bought)/)?"""
 READ_WITH_A_FORM = r"/bank/transfers/1/|/collection/(reminders|interest|interest/1)/"

@@ -16,7 +16,7 @@ from common.tables import writing
 from common.text import text
 from config.firstrun import openings
 from customers.metering.models import Reading
-from tests.helpers import bill, command, contract, draft, metered, read
+from tests.helpers import bill, command, confirmed, contract, draft, metered, read
 
 pytestmark = pytest.mark.usefixtures("installed")
 
@@ -163,7 +163,7 @@ def test_mending_an_invoiced_reading_points_to_the_correction(clerk):
     invoice = bill("2026-05").documents.get()
     url = f"/readings/{Reading.objects.get(value=1660).pk}/edit/"
     assert "This day has been invoiced" in clerk.get(url).text
-    page = clerk.post(url, {"register": "active_import", "day": "2026-05-31", "value": "1760"}, follow=True)
+    page = confirmed(clerk, url, {"register": "active_import", "day": "2026-05-31", "value": "1760"}, follow=True)
     assert link(page, "See the proposed correction") == f"/invoices/{invoice.pk}/correct/"
 
 
