@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from common import doubts
 from common.periods import DAY
-from common.text import Refusal, text
+from common.text import Refusal, Text, text
 from common.work import batched
 from customers.importing import File
 from customers.metering.models import Meter, Reading
@@ -43,12 +43,14 @@ def read_again(pk: int, *, kind: str, ppe: str, mapping: int | None) -> None:
 
 @transaction.atomic
 def approve(pk: int, *, replace: bool, user: str = "", checked: bool = False) -> None:
-    """`checked` says that the user has read the preview's doubtful values."""
+    """`checked` says that the user has read the preview's doubtful values, and its effect on invoices."""
     upload = _locked(pk, State.PREVIEWED)
     if upload.needs_replace and not replace:
         raise Refusal(text("Some values differ from stored ones. Tick the box to replace them, or discard the import."))
     if (count := upload.summary.get("doubtful")) and not checked:
         doubts.ask(text("Doubtful values in this import: {count}. The preview lists them.", count=count))
+    for effect in () if checked else upload.summary.get("effect", ()):
+        doubts.ask(Text.load(effect))
     upload.replace, upload.stored_by = replace, user
     _queue(upload, State.STORING)
 

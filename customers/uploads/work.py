@@ -13,7 +13,7 @@ from django.utils import timezone
 from common.text import Refusal, Text, joined, text
 from common.work import Queue
 from customers.importing import File, Options, Plan
-from customers.uploads import keeping, kinds, summary
+from customers.uploads import effect, keeping, kinds, summary
 from customers.uploads.models import Upload
 
 log = logging.getLogger(__name__)
@@ -65,7 +65,11 @@ class _Job:
             if upload.state == State.STORING:
                 self._store(plan)
             else:
-                self._finish(State.PREVIEWED, summary=summary.dump(plan.preview()))
+                self._finish(State.PREVIEWED, summary=self._previewed(plan))
+
+    def _previewed(self, plan: Plan) -> dict[str, Any]:
+        preview = plan.preview()
+        return summary.dump(preview) | {"effect": [each.dump() for each in effect.tried(self.upload, plan, preview)]}
 
     def _recognise(self, files: list[File]) -> str:
         if self.upload.mapping:
@@ -101,7 +105,7 @@ class _Job:
                 if stored.conflicting > seen["conflicting"] or stored.doubtful > seen.get("doubtful", 0):
                     raise Refusal(_STALE)
         except Refusal:
-            self._finish(State.PREVIEWED, _STALE, summary=summary.dump(plan.preview()))
+            self._finish(State.PREVIEWED, _STALE, summary=self._previewed(plan))
 
     def _report(self, percent: int) -> None:
         if time.monotonic() - self._reported >= _SECONDS_BETWEEN_REPORTS:
