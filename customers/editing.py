@@ -12,7 +12,7 @@ from common.periods import DAY, Period, add_months
 from common.text import Refusal, Text, joined, text
 from customers import edges, points, slips
 from customers.models import AgreedEnergy, Contract, Customer, DeliveryPoint, SpecialHours, Terms
-from customers.signals import data_changed
+from customers.signals import data_changed, standing_asked
 
 # For a change that alters what the next invoice says, and no amount.
 NO_DAY = date.max
@@ -55,10 +55,12 @@ def open_contract(contract: Contract, terms: Terms, user: str) -> None:
 def save_contract(contract: Contract, user: str, *, alone: bool = True) -> None:
     """`alone` is false when the neighbouring contract's edge moves with this one's."""
     stored = Contract.objects.select_for_update().get(pk=contract.pk)
-    if stored.has_invoices and (stored.customer_id, stored.point_id) != (contract.customer_id, contract.point_id):
+    if stored.has_invoices and stored.point_id != contract.point_id:
         raise Refusal(
             text("The contract has been invoiced, so its customer and point cannot change. End it, and add a new one.")
         )
+    if stored.has_invoices and stored.customer_id != contract.customer_id:
+        _check_other_customer(contract)
     contract.invoiced_until, contract.invoiced_at = stored.invoiced_until, stored.invoiced_at
     contract.skipped_before = stored.skipped_before
     if stored.invoiced_until and contract.billed_from < stored.billed_from:
@@ -72,6 +74,25 @@ def save_contract(contract: Contract, user: str, *, alone: bool = True) -> None:
     _move_first_terms(contract, stored, user)
     contract.save()
     announce(contract.point_id, edges.first_changed(contract, stored))
+
+
+def _check_other_customer(contract: Contract) -> None:
+    """An invoiced contract goes to another customer only if it never was the first one's."""
+    if standing := [number for _, numbers in standing_asked.send(None, contract=contract) for number in numbers]:
+        raise Refusal(
+            text(
+                "The customer cannot change while these invoices stand: {numbers}. If they went to the wrong customer, "
+                "correct each to zero without a new invoice, and then change the customer. If someone else has taken "
+                "the point over, end this contract and add a new one.",
+                numbers=joined(standing),
+            )
+        )
+    question = text(
+        "The contract will belong to {customer} from its first day. Its invoiced days stay unbilled until you issue "
+        "a new invoice from the page of each one corrected to zero. Payments stay on the earlier customer's account.",
+        customer=str(contract.customer),
+    )
+    doubts.ask(question)
 
 
 def _move_first_terms(contract: Contract, stored: Contract, user: str) -> None:

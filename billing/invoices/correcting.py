@@ -1,6 +1,7 @@
 """Issuing corrections: of amounts, of the buyer's details, and to zero."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
@@ -182,39 +183,47 @@ def reissue(invoice: Document, issue_date: date, user: str = "") -> Document:
     for warning in result.warnings:
         doubts.ask(remarks.plain(warning))
     _check_date(history.latest(invoice), issue_date)
-    parts, payer = _parts_anew(invoice, result)
+    by_customer: dict[Customer, list[Part]] = defaultdict(list)
+    for part in _parts_anew(invoice, result):
+        by_customer[part.contract.customer if part.contract else invoice.customer].append(part)
+    # A joint invoice comes apart if one of its contracts has proved to be another customer's.
+    issued = [_issue_anew(operator, invoice, *each, issue_date, user) for each in by_customer.items()]
+    return issued[0]
+
+
+def _issue_anew(
+    operator: Operator, invoice: Document, customer: Customer, parts: list[Part], issue_date: date, user: str
+) -> Document:
     contracts = [part.contract for part in parts if part.contract]
+    payer, *others = {contract.payer or customer for contract in contracts} or {invoice.payer}
+    if others:
+        raise Refusal(text("The contracts on this invoice now have different payers. Give them the same one."))
     fresh = Document(
         kind=invoice.kind,
         content=invoice.content,
         settlement=sheets.settlement(Extra.objects.filter(contract__in=contracts, document=None, outside_vat=True)),
         run=invoice.run,
-        customer=invoice.customer,
+        customer=customer,
         payer=payer,
         issue_date=issue_date,
         first=invoice.first,
         last=invoice.last,
-        parties={"seller": sheets.seller(operator), **sheets.customers(invoice.customer, payer)},
+        parties={"seller": sheets.seller(operator), **sheets.customers(customer, payer)},
         issued_by=user,
     )
     return documents.issue(operator, fresh, parts, sheets.totals(part.sheet for part in parts))
 
 
-def _parts_anew(invoice: Document, result: revising.Rerated) -> tuple[list[Part], Customer]:
-    """With the extras that wait, and whoever pays today. A one-off document gets the lines that it had."""
+def _parts_anew(invoice: Document, result: revising.Rerated) -> list[Part]:
+    """With the extras that wait. A one-off document gets the lines that it had."""
     if invoice.run is None:
         (zero,), (first,) = result.standing, invoice.parts.all()
         lines = first.sheet["lines"]
         marked = {line["extra"] for line in lines if "extra" in line}
         if Extra.objects.filter(pk__in=marked, document=None).count() != len(marked):
             raise Refusal(text("Its lines have since been settled on another document, or withdrawn."))
-        return [
-            Part(previous=zero, first=first.first, last=first.last, sheet=first.sheet, rate_rows=",")
-        ], invoice.payer
+        return [Part(previous=zero, first=first.first, last=first.last, sheet=first.sheet, rate_rows=",")]
     parts = list(result.fresh.values())
-    payers = {part.contract.payer or invoice.customer for part in parts if part.contract}
-    if len(payers) > 1:
-        raise Refusal(text("The contracts on this invoice now have different payers. Give them the same one."))
     if not any(part.sheet["lines"] for part in parts):
         raise Refusal(text("The contract ended before this period, so there is nothing to bill."))
     for part in parts:
@@ -223,7 +232,7 @@ def _parts_anew(invoice: Document, result: revising.Rerated) -> tuple[list[Part]
         part.sheet["lines"] += _deductions(part)
         part.sheet.pop("cancelled", None)
     drafting.refresh(Draft.objects.filter(contract__in=[part.contract for part in parts]))
-    return parts, payers.pop()
+    return parts
 
 
 def _deductions(part: Part) -> list[dict[str, Any]]:

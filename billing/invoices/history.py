@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import Q
 
 from billing.invoices import sheets
 from billing.invoices.models import Document, Part
 from billing.rating import vat
+from customers.models import Contract
 
 
 def standing(invoices: Iterable[int], *, until: int | None = None) -> dict[int, list[Part]]:
@@ -40,6 +42,12 @@ def latest(invoice: Document) -> Document:
 
 def is_cancelled(parts: Iterable[Part]) -> bool:
     return all(part.sheet.get("cancelled") for part in parts)
+
+
+def standing_numbers(contract: Contract, **_: Any) -> list[str]:
+    """Those of the contract's invoices that are not corrected to zero."""
+    parts = contract.parts.filter(next=None).select_related("document__corrects").order_by("first")
+    return [(part.document.corrects or part.document).number for part in parts if not part.sheet.get("cancelled")]
 
 
 def replacement(invoice: Document) -> Document | None:

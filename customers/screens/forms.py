@@ -129,8 +129,12 @@ class ContractForm(Styled, forms.ModelForm):
             payer = contract.payer.code if contract.payer else ""
             self.initial.update(customer=contract.customer.code, point=contract.point.ppe, payer=payer)
         if contract.has_invoices:
-            for name in ("customer", "point"):
-                self.fields[name].disabled = True
+            self.fields["point"].disabled = True
+            self.fields["customer"].required = False
+            self.fields["customer"].help_text = _("It can change only when every invoice is corrected to zero.")
+
+    def clean_customer(self) -> Any:
+        return self.cleaned_data["customer"] or self.instance.customer
 
     def clean_end(self) -> Any:
         start, end = self.cleaned_data.get("start"), self.cleaned_data["end"]

@@ -13,6 +13,7 @@ from common.findings import Finding, Parked
 from common.periods import Period
 from common.text import text
 from common.work import batched
+from customers.models import Contract
 
 
 def data_changed(points: dict[int, date], **_: Any) -> None:
@@ -27,6 +28,12 @@ def prices_changed(days: Period, **_: Any) -> None:
     later = Purchase.objects.filter(cancelled=False, day__gte=days.start.replace(day=1))
     touched = (each for each in later.iterator() if each.day in days or any(run & days for run in each.fixed_days))
     revising.notice_invoices([each.document_id for each in touched])
+
+
+def standing_numbers(contract: Contract, **_: Any) -> list[str]:
+    """Those of the contract's forecasts and purchases that are not corrected to zero."""
+    kinds = (contract.forecasts, contract.purchases)
+    return [each.document.number for rows in kinds for each in rows.filter(cancelled=False).select_related("document")]
 
 
 def rerate(parts: Sequence[Part], **_: Any) -> dict[Part, Part | Finding]:
