@@ -25,7 +25,7 @@ def check_terms(case: Case) -> None:
         switched_off = [
             (
                 text("the check of contracted power"),
-                terms.overrun is False and groups.checks_overrun(tariff, terms.group),
+                terms.overrun is False and not terms.prepaid and groups.checks_overrun(tariff, terms.group),
             ),
             (
                 text("reactive energy"),

@@ -249,3 +249,7 @@ def test_a_purchase_that_is_entered_late_keeps_the_numbers_in_order(installed):
     with doubts.asking(""):
         late = buy(made, "2026-05-18")
     assert (late.issue_date, late.last) == (date(2026, 5, 20), date(2026, 5, 18))
+
+
+def test_a_purchase_does_not_warn_that_power_goes_unchecked(installed):
+    assert not selling.offer(kiosk(), date(2026, 5, 10), {"all_day": 100}).warnings
