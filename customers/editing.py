@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Model, ProtectedError, Q
@@ -78,10 +79,12 @@ def save_contract(contract: Contract, user: str, *, alone: bool = True) -> None:
 
 def _check_other_customer(contract: Contract) -> None:
     """An invoiced contract goes to another customer only if it never was the first one's."""
-    if standing := [number for _, numbers in standing_asked.send(None, contract=contract) for number in numbers]:
+    replies: list[Any] = standing_asked.send(None, contract=contract)
+    if standing := [number for _, numbers in replies for number in numbers]:
         raise Refusal(
             text(
-                "The customer cannot change while these invoices stand: {numbers}. If they went to the wrong customer, "
+                "The contract has been invoiced, so its customer cannot change while these invoices stand: {numbers}. "
+                "If they went to the wrong customer, "
                 "correct each to zero without a new invoice, and then change the customer. If someone else has taken "
                 "the point over, end this contract and add a new one.",
                 numbers=joined(standing),

@@ -1,12 +1,14 @@
 """An import says what it does to issued invoices before it is stored or undone."""
 
 import re
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.urls import reverse
 
 from billing.invoices import revising
 from billing.invoices.models import Revision
+from customers.metering.models import ProfileMonth
 from customers.uploads import effect, work
 from customers.uploads.models import Upload
 from tests import helpers
@@ -62,3 +64,21 @@ def test_the_next_months_readings_are_not_tried_and_ask_nothing(clerk, monkeypat
     monkeypatch.setattr(effect, "Stamp", None)
     assert 'name="checked"' not in read(clerk, as_csv(reading_row("2026-06-30", "2300")))
     assert "The import is stored" in press(clerk, "store")
+
+
+def test_undoing_an_import_gives_the_amount_that_is_then_to_be_corrected(clerk):
+    for value in ("1700", "1750"):
+        read(clerk, as_csv(reading_row(value=value)))
+        press(clerk, "store", replace="on", checked="on")
+    proposed()
+    told = re.search(TOLD, helpers.questions(clerk.post(address("undo"))))[1]
+    helpers.confirmed(clerk, address("undo"))
+    assert str(proposed()) == told
+
+
+def test_a_profile_of_invoiced_days_is_tried_and_taken_back(clerk):
+    start = datetime(2026, 4, 30, 22, tzinfo=UTC)
+    rows = (f"{(start + timedelta(minutes=15 * each)).isoformat()},0.5\n" for each in range(31 * 96))
+    shown = read(clerk, f"start,active_import\n{''.join(rows)}".encode(), ppe=helpers.ppe(1))
+    assert "Nothing is stored yet" in shown and not ProfileMonth.objects.exists()
+    assert "The import is stored" in press(clerk, "store", checked="on")
