@@ -8,12 +8,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
-from django.apps import apps as installed
 from django.db.models import Q
 
-from billing.payments.models import Clearing, Entry, OpenItem
+from billing.payments.models import Clearing, Entry, OpenItem, Purpose
 
 Kind = Entry.Kind
 
@@ -34,17 +32,11 @@ def _stays(clearing: Clearing, *, hold: bool) -> bool:
 
 
 class Book:
-    """One customer's open items, changed in memory and stored by `save`. The caller holds the ledger's lock.
+    """One customer's open items, changed in memory and stored by `save`. The caller holds the ledger's lock."""
 
-    A migration gives its own `apps`.
-    """
-
-    def __init__(self, customer: int, apps: Any = installed) -> None:
+    def __init__(self, customer: int) -> None:
         self._customer = customer
-        self._item_model, self._clearing_model, self._purpose_model = (
-            apps.get_model("payments", name) for name in ("OpenItem", "Clearing", "Purpose")
-        )
-        items = self._item_model.objects.filter(customer=customer).select_related("entry")
+        items = OpenItem.objects.filter(customer=customer).select_related("entry")
         self._items: dict[int, OpenItem] = {item.pk: item for item in items}
         self._stored = {pk: item.left for pk, item in self._items.items()}
         self._clearings: list[Clearing] = []
@@ -60,7 +52,7 @@ class Book:
         return sorted(items, key=lambda item: (item.due_date, item.pk))
 
     def item(self, entry: Entry) -> OpenItem:
-        fresh = self._item_model(entry=entry, customer_id=entry.customer_id, due_date=entry.due_date, left=Decimal(0))
+        fresh = OpenItem(entry=entry, customer_id=entry.customer_id, due_date=entry.due_date, left=Decimal(0))
         return self._items.setdefault(entry.pk, fresh)
 
     def add(self, entry: Entry) -> OpenItem:
@@ -82,7 +74,7 @@ class Book:
                 debit.left -= amount
                 credit.left += amount
                 day = max(debit.entry.day, credit.entry.day)
-                clearing = self._clearing_model(debit=debit.entry, credit=credit.entry, amount=amount, day=day)
+                clearing = Clearing(debit=debit.entry, credit=credit.entry, amount=amount, day=day)
                 self._clearings.append(clearing)
 
     def clear_all(self) -> None:
@@ -95,11 +87,11 @@ class Book:
 
     def deal(self, since: date, *, hold: bool = False) -> None:
         """Clears anew from a day on. With `hold`, an overpayment is kept for a refund and meets no later debt."""
-        later = self._clearing_model.objects.filter(debit__customer=self._customer, day__gte=since)
+        later = Clearing.objects.filter(debit__customer=self._customer, day__gte=since)
         loose = [each for each in later.select_related("debit", "credit") if not _stays(each, hold=hold)]
         credits = {each.credit_id for each in loose} | {item.pk for item in self.credits()}
         names, revived = defaultdict(list), set()
-        for purpose in self._purpose_model.objects.filter(entry__in=credits).order_by("pk"):
+        for purpose in Purpose.objects.filter(entry__in=credits).order_by("pk"):
             names[purpose.entry_id].append(purpose.target_id)
             if purpose.revived:
                 revived.add((purpose.entry_id, purpose.target_id))
@@ -117,7 +109,7 @@ class Book:
 
     def reopen(self, entry: Entry) -> None:
         """Undoes every clearing of an entry, on both its sides."""
-        clearings = self._clearing_model.objects.filter(Q(debit=entry) | Q(credit=entry))
+        clearings = Clearing.objects.filter(Q(debit=entry) | Q(credit=entry))
         self._release(list(clearings.select_related("debit", "credit")))
 
     def _release(self, clearings: Sequence[Clearing]) -> None:
@@ -125,11 +117,11 @@ class Book:
             self.item(each.debit).left += each.amount
             self.item(each.credit).left -= each.amount
         if clearings:
-            self._clearing_model.objects.filter(pk__in=[each.pk for each in clearings]).delete()
+            Clearing.objects.filter(pk__in=[each.pk for each in clearings]).delete()
 
     def save(self) -> None:
         changed = [item for pk, item in self._items.items() if item.left != self._stored.get(pk, 0)]
         if stale := [item.pk for item in changed if item.pk in self._stored]:
-            self._item_model.objects.filter(pk__in=stale).delete()
-        self._item_model.objects.bulk_create(item for item in changed if item.left)
-        self._clearing_model.objects.bulk_create(self._clearings)
+            OpenItem.objects.filter(pk__in=stale).delete()
+        OpenItem.objects.bulk_create(item for item in changed if item.left)
+        Clearing.objects.bulk_create(self._clearings)
