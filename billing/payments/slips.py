@@ -10,6 +10,7 @@ from django.db.models import Max
 from billing.payments import asked, written_off
 from billing.payments.models import Clearing, Entry, OpenItem
 from common import dating, doubts
+from common.numbers import money
 from common.text import Text, text
 
 Kind = Entry.Kind
@@ -26,7 +27,7 @@ def before_payment(payment: Entry, named: Sequence[int]) -> None:
         dating.not_before(what, payment.day, text("the date of {debt}", debt=str(debt)), debt.day)
     debts = list(OpenItem.objects.filter(customer=payment.customer, left__gt=0).values_list("left", flat=True))
     debts += [each.amount for each in written_off.of(payment.customer_id)]
-    amount, owed = -payment.amount, sum(debts, _ZERO)
+    amount, owed = money(-payment.amount), sum(debts, _ZERO)
     if amount > 2 * owed:
         doubts.ask(text("The payment is {amount} zł, but the customer owes {owed} zł.", amount=amount, owed=owed))
     elif amount not in (*debts, owed):
@@ -56,7 +57,7 @@ def after_refund(refund: Entry) -> None:
     dating.happened(what, refund.day)
     if arose := refund.met_by.aggregate(day=Max("credit__day"))["day"]:
         dating.not_before(what, refund.day, text("the day of the overpayment"), arose)
-    _check_size(refund, refund.amount)
+    _check_size(refund, money(refund.amount))
 
 
 def before_write_off(item: OpenItem, day: date) -> None:

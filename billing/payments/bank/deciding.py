@@ -79,7 +79,20 @@ def assign(transfer: Transfer, shares: Sequence[Share], user: str = "", *, learn
     for part in shares:
         if twin := twins.of(part.amount.copy_sign(transfer.amount), transfer.day, part.customer, part.settles).first():
             doubts.ask(twins.may_repeat(twin))
+    _doubt_strangers(transfer, shares)
     book(transfer, shares, senders.BY_HAND, user, learn=learn)
+
+
+def _doubt_strangers(transfer: Transfer, shares: Sequence[Share]) -> None:
+    """One mistyped digit of a customer's number is another customer's."""
+    likely = transfer.candidates.filter(likely=True).first()
+    if likely and shares and not transfer.candidates.filter(customer__in=[part.customer for part in shares]).exists():
+        question = text(
+            "This transfer points to {likely}, and you are booking it for {chosen}.",
+            likely=likely.customer.name,
+            chosen=shares[0].customer.name,
+        )
+        doubts.ask(question)
 
 
 @transaction.atomic

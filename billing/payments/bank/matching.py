@@ -178,7 +178,8 @@ def _rivals(transfer: Transfer, evidence: Evidence, customer: Customer, named: l
     if not named:
         # One firm may be several customers, and pay for all from one account.
         same_firm = [each for each in others if customer not in as_much and alike(each, transfer)]
-        return [*evidence.quoted, *senders.others_in_title(transfer, evidence, customer), *same_firm]
+        strangers = others if senders.may_be_anyones(transfer, evidence, customer) else []
+        return [*evidence.quoted, *senders.others_in_title(transfer, evidence, customer), *same_firm, *strangers]
     if owed(named) == transfer.amount or customer in as_much:
         return [each for each in others if alike(each, transfer)]
     return [*evidence.quoted, *namesakes(transfer), *others]

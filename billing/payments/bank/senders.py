@@ -54,6 +54,12 @@ def others_in_title(transfer: Transfer, evidence: Evidence, customer: Customer) 
     return [each for found in (numbered, named_in_title(transfer)) if customer not in found for each in found]
 
 
+def may_be_anyones(transfer: Transfer, evidence: Evidence, customer: Customer) -> bool:
+    """Whether neither the sender's name nor the title is the customer's, as when a post office was once accepted."""
+    numbered = any(each.entry.customer == customer for each in evidence.mentions)
+    return not (is_own(customer, transfer) or numbered or customer in named_in_title(transfer))
+
+
 def fits_a_debt(customer: Customer, amount: Decimal) -> bool:
     """Whether it is one debt, an invoice with its corrections, the oldest debts together, or the balance."""
     items = OpenItem.objects.filter(customer=customer)

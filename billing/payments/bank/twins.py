@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 from billing.payments.bank.models import Transfer
 from billing.payments.models import Entry, Purpose
 from common import doubts
+from common.numbers import money
 from common.text import Text, text
 from customers.models import Customer
 
@@ -31,9 +32,15 @@ def unclaimed(amount: Decimal) -> "QuerySet[Entry]":
 
 
 def of(amount: Decimal, day: date, customer: Customer | None = None, debts: Sequence[Entry] = ()) -> "QuerySet[Entry]":
-    """The unclaimed entries of about that day, and those of any day that have paid one of these debts off."""
+    """The unclaimed entries of about that day, and those of any day that have paid one of these debts off.
+
+    A clerk may leave today's date on older money, so where the customer does not owe so much, later ones count too.
+    """
     paid = [each for each in debts if not hasattr(each, "open")]
-    found = unclaimed(amount).filter(_around(day) | Q(pk__in=Purpose.objects.filter(target__in=paid).values("entry")))
+    likely = _around(day) | Q(pk__in=Purpose.objects.filter(target__in=paid).values("entry"))
+    if customer and amount > 0:
+        likely |= Q(day__gt=day, customer__account__balance__lt=amount)
+    found = unclaimed(amount).filter(likely)
     return found.filter(customer=customer) if customer else found
 
 
@@ -47,18 +54,21 @@ def may_repeat(twin: Entry) -> Text:
 
 
 def doubt_entry(customer: Customer, amount: Decimal, day: date) -> None:
-    """Asks before a clerk types what a statement has brought."""
+    """Asks before a clerk types what a statement has brought, or what is typed already."""
+    if typed := unclaimed(amount).filter(customer=customer, day=day).first():
+        doubts.ask(may_repeat(typed))
     if booked := _standing(amount).filter(_around(day), customer=customer).exclude(booking=None).first():
         question = text(
             "{amount} zł of {day} is already booked on this account from a bank statement. This may be the same money.",
-            amount=abs(amount),
+            amount=money(abs(amount)),
             day=booked.day,
         )
         doubts.ask(question)
-    if waiting := Transfer.objects.filter(_around(day), amount=amount, state=Transfer.State.WAITING).first():
+    theirs = Q(candidates__customer=customer, candidates__likely=True)
+    if waiting := Transfer.objects.filter(_around(day) | theirs, amount=amount, state=Transfer.State.WAITING).first():
         question = text(
             "A transfer of {amount} zł of {day} waits to be assigned. If it is this money, book the transfer instead.",
-            amount=abs(amount),
+            amount=money(abs(amount)),
             day=waiting.day,
         )
         doubts.ask(question)

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.payments.collection import ageing, forms, interest, notes, reaching, reminders, tables, ticks
 from billing.payments.collection.models import Arrangement, Reminder, Rules
 from billing.payments.models import Entry
+from common import doubts, magnitudes
 from common.access.history import recording
 from common.display import say
 from common.exporting import table_page
@@ -28,6 +29,8 @@ from customers.models import Customer
 AT_ONCE = 200
 _MOST_NAMED = 5000
 _RECENT = 10
+# Beyond these, a form asks.
+_USUAL_PCT, _USUAL_THRESHOLD, _USUAL_PAUSE = (3, 25), 200, timedelta(days=400)
 
 
 def ageing_page(request: HttpRequest) -> HttpResponseBase:
@@ -133,7 +136,9 @@ class RulesPage(EditPage):
         return reverse("collection:reminders")
 
     def save(self, form: Any) -> str:
-        form.save()
+        rules = form.save()
+        for name in (each for each in form.changed_data if each.startswith("least_")):
+            magnitudes.usual(recording.wording(form[name].label), getattr(rules, name), 0, _USUAL_THRESHOLD)
         return self.back()
 
 
@@ -153,5 +158,11 @@ class ArrangementPage(EditPage):
         return reverse("payments:account", args=[self.record.pk])
 
     def save(self, form: Any) -> str:
-        form.save()
+        saved, changed = form.save(), form.changed_data
+        if "agreed_pct" in changed:
+            magnitudes.usual(text("Agreed interest, % a year"), saved.agreed_pct, *_USUAL_PCT)
+        if "paused_until" in changed and (until := saved.paused_until):
+            today = timezone.localdate()
+            if not today <= until <= today + _USUAL_PAUSE:
+                doubts.ask(text("Reminders are paused until {day}. Check the year.", day=until))
         return self.back()

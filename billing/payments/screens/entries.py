@@ -14,6 +14,7 @@ from billing.payments.bank import twins
 from billing.payments.models import Entry
 from billing.payments.screens import forms, tables
 from billing.payments.screens.accounts import CustomerForm
+from common import dating
 from common.display import say
 from common.text import Refusal, text
 from common.views import FormPage, ListPage, facts
@@ -70,6 +71,7 @@ class Payment(Booking):
 
     def book(self, **values: Any) -> None:
         debt = values.pop("settles")
+        dating.not_in_future(text("The day of payment"), values["day"])
         twins.doubt_entry(self.customer, values["amount"], values["day"])
         ledger.pay(self.customer, settles=[debt] if debt else [], user=self.user, **values)
 

@@ -156,3 +156,34 @@ def test_an_accounts_history_has_each_typed_entry_with_its_customer_and_amount(d
     assert "Write-off: → 23.00 zł" in write_off and "Drobna kwota" in write_off
     assert "Reversal: → 100.00 zł" in reversal
     assert history(clerk, f"about=customers.customer:{one.pk}") == entries
+
+
+def test_the_same_payment_typed_twice_asks(debt, clerk):
+    pay(debt.payer, 50, ago(3))
+    assert "same money" in questions(clerk.post(url("payment", debt.payer), {"day": ago(3), "amount": "50"}))
+    assert clerk.post(url("payment", debt.payer), {"day": ago(2), "amount": "50"}).status_code == 302
+
+
+def test_a_doubted_payment_is_told_in_its_own_words_and_with_grosze(debt, clerk):
+    assert "The day of payment is" in clerk.post(url("payment", debt.payer), {"day": ago(-365), "amount": "1"}).text
+    assert "is 500.50 zł" in questions(clerk.post(url("payment", debt.payer), {"day": ago(1), "amount": "500,5"}))
+
+
+@pytest.mark.parametrize(
+    ("slip", "ordinary", "asked"),
+    [
+        ({"interest": "agreed", "agreed_pct": "92"}, {"agreed_pct": "9,2"}, "92 is unusually high"),
+        ({"interest": "agreed", "agreed_pct": "0,12"}, {"agreed_pct": "12"}, "0.12 is unusually low"),
+        ({"paused_until": ago(-3650)}, {"paused_until": ago(-60)}, "Check the year"),
+        ({"paused_until": ago(300)}, {"paused_until": ago(-60)}, "Check the year"),
+    ],
+)
+def test_an_unlikely_agreed_rate_or_pause_asks(debt, clerk, slip, ordinary, asked):
+    address = reverse("collection:arrangement", args=[debt.payer.pk])
+    assert asked in questions(clerk.post(address, slip))
+    assert clerk.post(address, slip | ordinary).status_code == 302
+
+
+def test_a_threshold_that_would_silence_reminders_asks(installed, clerk):
+    typed = {"first_days": 7, "next_days": 14, "least_reminded": "1000", "least_interest": "5"}
+    assert "unusually high" in questions(clerk.post(reverse("collection:rules"), typed))

@@ -136,3 +136,26 @@ def test_a_statement_of_long_ago_asks_and_tells_of_payments_before_their_invoice
     assert not Transfer.objects.exists()
     again = {"file": file(content), "sure": page.context["unconfirmed"].mark}
     assert f"the date of {ONE} is later" in clerk.post(reverse("bank:import"), again, follow=True).text
+
+
+@pytest.mark.parametrize(("title", "state"), [("za prąd", "waiting"), ("za Piekarnię Zmyśloną", "matched")])
+def test_an_accepted_post_office_does_not_book_an_amount_that_another_customer_owes_too(park, arrive, title, state):
+    first = arrive(Move("123.00", **POST))
+    deciding.assign(first, [deciding.share(first, park.bakery, first.amount)])
+    invoice(park.forge, 200, "2026-06-04")
+    assert arrive(Move("246.00", title, **POST, **LATER)).state == state
+
+
+def test_old_money_typed_with_a_later_date_asks_on_both_roads(park, arrive, clerk):
+    transfer = arrive(Move("369.00", "za prąd", "KUŹNIA UMOWNA"))
+    address, typed = reverse("payments:payment", args=[park.forge.pk]), {"day": "2026-07-30", "amount": "369"}
+    assert "waits to be assigned" in questions(clerk.post(address, typed))
+    confirmed(clerk, address, typed)
+    assert "same money" in questions(clerk.post(reverse("bank:accept", args=[transfer.pk, park.forge.pk])))
+
+
+def test_booking_a_transfer_for_someone_to_whom_nothing_points_asks(park, arrive, clerk):
+    address = arrive(Move("300.00", "za prąd", "KUŹNIA UMOWNA")).get_absolute_url()
+    assert "points to Kuźnia Umowna" in questions(clerk.post(address, {"customer0": "K1"}))
+    assert clerk.post(address, {"customer0": "K2"}).status_code == 302
+    assert balances(*park.both) == [369, 69]
