@@ -81,6 +81,11 @@ class Bonuses(Part):
     service_clause: Words = ""
     standards: tuple[Standard, ...] = ()
 
+    def own_breaks(self) -> dict[str, Decimal]:
+        """The permitted breaks that differ from the statutory ones."""
+        names = ("planned_break_hours", "unplanned_break_hours", "planned_year_hours", "unplanned_year_hours")
+        return {name: hours for name in names if (hours := getattr(self, name)) != Bonuses.model_fields[name].default}
+
     def standards_at(self, voltage: Voltage | None = None) -> tuple[Standard, ...]:
         """The tariff's standards, or the regulation's if it lists none; only those of a voltage if one is given."""
         listed = self.standards or USUAL_STANDARDS

@@ -11,7 +11,7 @@ from common.findings import Finding
 from common.numbers import price, rounded
 from common.periods import DAY, Period, add_months
 from common.text import Text, text
-from tariffs import groups
+from tariffs import feeslips, groups
 from tariffs.spec import ALL_DAY, Band, Rate, Tariff
 from tariffs.wording import CHARGES, UNITS, label
 
@@ -78,7 +78,7 @@ def oversights(tariff: Tariff) -> Iterator[Finding]:
 def brought_in(tariff: Tariff, before: Tariff) -> list[Text]:
     """The gaps and likely slips that an edit has added to a tariff."""
     known = {str(each.reason) for each in (*remarks(before), *oversights(before))}
-    found = (*remarks(tariff), *oversights(tariff), *_jumps(changes(tariff, before)))
+    found = (*remarks(tariff), *oversights(tariff), *_jumps(changes(tariff, before)), *feeslips.jumps(tariff, before))
     return [each.reason for each in found if str(each.reason) not in known]
 
 
@@ -148,6 +148,7 @@ def _against(tariff: Tariff, before: Tariff) -> Iterator[Finding]:
         yield Finding("group_dropped", text("Group {group} is gone; its contracts need another.", group=code))
     compared = changes(tariff, before)
     yield from _jumps(compared)
+    yield from feeslips.jumps(tariff, before)
     if compared and all(change.same for change in compared):
         yield Finding("rates_unchanged", text("Every rate is the same as in {tariff}.", tariff=before.id))
     old_price = before.rules.reference_price

@@ -53,7 +53,7 @@ def _check(agreement: Agreement) -> None:
     except Refusal:
         return
     for name, label in LIMITS.items():
-        magnitudes.usual(label, getattr(agreement, name), 0, getattr(basis.rules, name))
+        magnitudes.usual(label, getattr(agreement, name) or None, 1, getattr(basis.rules, name))
     for standard in basis.rules.standards_at():
         if (amount := agreement.amounts.get(str(standard.number))) is not None:
             try:

@@ -25,9 +25,10 @@ BY_CONTRACT = "określa umowa"
 
 
 def permitted_breaks(sheet: Sheet) -> str:
-    """Empty for a sheet that is not for supply. A contract's own figure stands before the statutory one."""
+    """Empty for a sheet that is not for supply. A contract's own figure stands before the tariff's."""
     statutory = sheet["statutory_breaks"]
-    if not (agreed := sheet.get("agreed_breaks")):
+    of_tariff = sheet.get("tariff_breaks", {}) if statutory else {}
+    if not (agreed := of_tariff | sheet.get("agreed_breaks", {})):
         return {True: _STATUTORY_BREAKS, False: BY_CONTRACT}.get(statutory, "")
     known = (_STATUTORY if statutory else {}) | agreed
     return _AGREED_BREAKS.format_map(

@@ -53,6 +53,7 @@ def rate(law: Law, supply: Supply, period: Period) -> Rating:
         rate_rows=frozenset(journal.rate_rows),
         figure_rows=frozenset(journal.figure_rows),
         stretches=tuple(stretches.stretches(case)),
+        tariff_breaks=last.tariff.bonuses.own_breaks(),
     )
 
 

@@ -1,6 +1,6 @@
 """What rating returns: lines that can be checked on a calculator, each with its working."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
@@ -154,6 +154,8 @@ class Rating:
     rate_rows: frozenset[int]
     figure_rows: frozenset[int]
     stretches: tuple[dict[str, Any], ...] = ()
+    # The permitted breaks, in hours, that the tariff sets otherwise than the law did.
+    tariff_breaks: Mapping[str, Decimal] = field(default_factory=dict)
 
 
 def grouped(items: Iterable[tuple[Any, T]]) -> list[list[T]]:

@@ -146,4 +146,5 @@ def _rating(case: Case, lines: list[Line], kwh: int) -> Rating:
         warnings=tuple(case.journal.warnings),
         rate_rows=frozenset(case.journal.rate_rows),
         figure_rows=frozenset(case.journal.figure_rows),
+        tariff_breaks=last.tariff.bonuses.own_breaks(),
     )

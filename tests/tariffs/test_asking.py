@@ -212,3 +212,19 @@ def test_the_review_points_out_a_missing_wage_and_reference_price_and_a_wrong_ye
 
 def test_a_tariff_is_not_approved_in_the_future(clerk, tariff):
     assert "in the future" in submit(clerk, url("tariff_change", tariff.pk), approved_on="2062-03-02").text
+
+
+@pytest.mark.parametrize(
+    ("chapter", "field", "slip", "ordinary", "question"),
+    [
+        ("bonuses", "wage", "81817,2", "8900", "average wage, zł: 81 817.2 in place of 8181.72"),
+        ("services", "items-0-amount", "11,93", "125", "amount, zł: 11.93 in place of 119.33"),
+        ("connections", "rates-0-per_kw", "158,4", "17", "158.4 in place of 15.84"),
+        ("illegal", "contract_times", "20", "3", "20 in place of 2"),
+    ],
+)
+def test_a_tenfold_figure_of_bonuses_or_fees_asks(clerk, tariff, chapter, field, slip, ordinary, question):
+    contract()
+    address = url(f"{chapter}_change", tariff.pk)
+    assert question in asked(clerk, address, filled(clerk, address, **{field: slip}))
+    assert clerk.post(address, filled(clerk, address, **{field: ordinary})).status_code == 302

@@ -10,10 +10,12 @@ from billing.delivery.paper import invoice as paper
 from billing.invoices import correcting, drafting, revising
 from billing.invoices.models import Draft, Operator, Revision
 from customers.models import DeliveryPoint
+from tariffs import feemodels, store
+from tariffs.models import Tariff
 from tests.billing.delivery.ksef.fa3_support import checked, texts
 from tests.billing.delivery.support import invoice, pages
 from tests.billing.fees.support import enter, last_document
-from tests.helpers import bill, contract, draft, metered
+from tests.helpers import bill, contract, draft, metered, questions
 
 pytestmark = pytest.mark.usefixtures("installed")
 NOTICE = "Porady, jak oszczędzać energię, są na naszej stronie internetowej"
@@ -65,3 +67,22 @@ def test_a_changed_agreement_refreshes_a_draft_and_corrects_no_invoice(clerk):
     assert clerk.post(url, {"unplanned_break_hours": "6"}).status_code == 302
     assert not Revision.objects.exists() and revising.at_once(document) is None
     assert "4 godz." in paper.html(document)
+
+
+@pytest.mark.parametrize("group", ["V", "III"])
+def test_an_invoice_prints_the_tariffs_edited_breaks_where_they_bind(group):
+    Agreement.objects.create(contract=metered(), planned_break_hours=8)
+    DeliveryPoint.objects.update(connection_group=group)
+    feemodels.Bonuses.objects.update(planned_break_hours=10, unplanned_break_hours=20)
+    store.edited(Tariff.objects.get())
+    document = bill("2026-05").documents.get()
+    unplanned = "20 godz." if group == "V" else "czas z umowy"
+    assert f"8 godz. dla przerwy planowanej i {unplanned} dla nieplanowanej" in paper.html(document)
+    feemodels.Bonuses.objects.update(unplanned_break_hours=18)
+    store.edited(Tariff.objects.get())
+    assert revising.at_once(document) is None
+
+
+def test_a_permitted_break_of_under_an_hour_asks(clerk):
+    page = clerk.post(f"/contracts/{contract().pk}/breaks/", {"unplanned_break_hours": "0,4"})
+    assert "0.4 is unusually low" in questions(page)
