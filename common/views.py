@@ -28,7 +28,7 @@ from common import doubts, exporting, locking
 from common.display import say
 from common.paging import Pages
 from common.tables import cells
-from common.text import Refusal
+from common.text import Refusal, text
 
 
 class ListPage(SingleTableMixin, FilterView):
@@ -101,6 +101,7 @@ class FormPage(FormView):
         try:
             with asking(self.request):
                 target = self.save(form)
+                self._doubt_repeat()
         except doubts.Unconfirmed as unconfirmed:
             return self.render_to_response(self.get_context_data(form=form, unconfirmed=unconfirmed))
         except Refusal as refusal:
@@ -109,6 +110,11 @@ class FormPage(FormView):
         if self.done:
             messages.success(self.request, self.done)
         return redirect(self.origin() or target)  # type: ignore[arg-type]
+
+    def _doubt_repeat(self) -> None:
+        """`common.access.repeats` knows what was saved lately. Writing over a record twice does no harm."""
+        if getattr(self.request, "saved_before", False) and not self.request.FILES and not self.version():
+            doubts.ask(text("You have saved exactly this a short while ago. Go on only if you mean it twice."))
 
     @property
     def user(self) -> str:

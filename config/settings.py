@@ -145,6 +145,8 @@ ACCESS_HISTORY = "config.history.CATALOGUE"
 ACCESS_SENDER = "config.sender.address"
 TARIFF_USES = "customers.tariff_uses.uses"
 AGREED_BREAKS = "billing.bonuses.agreements.permitted_breaks"
+# Each gives the numbers of a contract's invoices that are not corrected to zero.
+STANDING_INVOICES = ["billing.invoices.history.standing_numbers", "billing.payments.ahead.revising.standing_numbers"]
 CSRF_FAILURE_VIEW = "common.access.screens.errors.stale_form"
 SESSION_COOKIE_AGE = env.int("SESSION_HOURS", 12) * 3600
 PASSWORD_RESET_TIMEOUT = 3600

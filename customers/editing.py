@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Model, ProtectedError, Q
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from common import dating, doubts
 from common.periods import DAY, Period, add_months
 from common.text import Refusal, Text, joined, text
 from customers import edges, points, slips
 from customers.models import AgreedEnergy, Contract, Customer, DeliveryPoint, SpecialHours, Terms
-from customers.signals import data_changed, standing_asked
+from customers.signals import data_changed
 
 # For a change that alters what the next invoice says, and no amount.
 NO_DAY = date.max
@@ -79,8 +80,7 @@ def save_contract(contract: Contract, user: str, *, alone: bool = True) -> None:
 
 def _check_other_customer(contract: Contract) -> None:
     """An invoiced contract goes to another customer only if it never was the first one's."""
-    replies: list[Any] = standing_asked.send(None, contract=contract)
-    if standing := [number for _, numbers in replies for number in numbers]:
+    if standing := [number for path in settings.STANDING_INVOICES for number in import_string(path)(contract)]:
         raise Refusal(
             text(
                 "The contract has been invoiced, so its customer cannot change while these invoices stand: {numbers}. "

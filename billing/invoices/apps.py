@@ -17,14 +17,13 @@ class InvoicesConfig(AppConfig):
     verbose_name = _("Invoices")
 
     def ready(self) -> None:
-        from billing.invoices import history, noticing, overlapping
-        from customers.signals import data_changed, standing_asked
+        from billing.invoices import noticing, overlapping
+        from customers.signals import data_changed
         from tariffs.signals import prices_changed
 
         data_changed.connect(overlapping.note)
         prices_changed.connect(overlapping.note)
         data_changed.connect(noticing.data_changed)
         prices_changed.connect(noticing.prices_changed)
-        standing_asked.connect(history.standing_numbers)
         pre_migrate.connect(_lift_guards, sender=self)
         post_migrate.connect(guards.install, sender=self)

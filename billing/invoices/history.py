@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
 
 from django.db.models import Q
 
@@ -44,7 +43,7 @@ def is_cancelled(parts: Iterable[Part]) -> bool:
     return all(part.sheet.get("cancelled") for part in parts)
 
 
-def standing_numbers(contract: Contract, **_: Any) -> list[str]:
+def standing_numbers(contract: Contract) -> list[str]:
     """Those of the contract's invoices that are not corrected to zero."""
     parts = contract.parts.filter(next=None).select_related("document__corrects").order_by("first")
     return [(part.document.corrects or part.document).number for part in parts if not part.sheet.get("cancelled")]

@@ -26,8 +26,8 @@ def note(sender: Any, points: dict[int, date] | None = None, days: Period | None
         return
     change = RecentChange.objects.create(
         points={point: day.isoformat() for point, day in (points or {}).items()},
-        start=days and days.start,
-        stop=days and days.stop,
+        start=days.start if days else None,
+        stop=days.stop if days else None,
         last_document=_last_document(),
     )
     # If this process dies first, the sweeper finds the row.

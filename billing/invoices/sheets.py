@@ -44,6 +44,7 @@ def sheet(contract: Contract, rating: Rating) -> Sheet:
     """One contract's period. Messages are dumped `Text`s."""
     point = contract.point
     low_voltage = rating.voltage == "nN"
+    breaks = {name: f"{trimmed(hours):f}" for name, hours in rating.tariff_breaks.items()}
     return {
         "contract": contract.number,
         "ppe": point.ppe,
@@ -61,6 +62,7 @@ def sheet(contract: Contract, rating: Rating) -> Sheet:
         "history": [[month.isoformat(), kwh] for month, kwh in rating.history],
         # In connection groups IV and V the law sets the permitted interruptions; in the others, the contract.
         "statutory_breaks": point.connection_group in ("IV", "V") if point.connection_group else low_voltage,
+        **({"tariff_breaks": breaks} if breaks else {}),
     }
 
 

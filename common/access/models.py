@@ -63,3 +63,5 @@ class Submission(models.Model):
     at = models.DateTimeField(default=timezone.now, db_index=True)
     # Where it led. Empty while it is being handled.
     led_to = models.TextField(blank=True)
+    # Of its fields alone, once they are saved.
+    content = models.CharField(max_length=64, blank=True, db_index=True)

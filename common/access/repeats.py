@@ -1,7 +1,8 @@
 """Makes every form safe to send twice, as a double click on a slow line does.
 
 Each drawing of a page masks its CSRF token differently. So two requests with the same token and the same fields are one
-form sent twice: the second waits for the first, and is led to the same place.
+form sent twice: the second waits for the first, and is led to the same place. The same fields with another token, as
+after Back and Save, may be meant, so the form asks.
 """
 
 import time
@@ -17,6 +18,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
+from common import doubts
 from common.access import rules
 from common.access.models import Submission
 from common.access.roles import Role
@@ -34,33 +36,37 @@ class Repeats:
         self.get_response = get_response
 
     def __call__(self, request: Any) -> HttpResponse:
-        key = _key(request)
-        if key is None:
+        if not _may_do_harm(request):
             return self.get_response(request)
+        key, content = _digest(request), _digest(request, without=("csrfmiddlewaretoken", doubts.ANSWER))
         if answer := _wait_for_turn(request, key):
             return answer
+        request.saved_before = Submission.objects.filter(content=content).exists()
         response = self.get_response(request)
         own = Submission.objects.filter(key=key)
         recording = getattr(request, "recording", None)
         if recording and recording.wrote() and response.status_code < 400:
-            own.update(led_to=response.get("Location") or referrer(request, "/"))
+            own.update(led_to=response.get("Location") or referrer(request, "/"), content=content)
         else:
             own.delete()
         return response
 
 
-def _key(request: Any) -> str | None:
-    """None for what is harmless to repeat: reading, a live result, signing in, and a user's own settings."""
+def _may_do_harm(request: Any) -> bool:
+    """Reading, a live result, signing in and a user's own settings are harmless to repeat."""
     if request.method != "POST" or "HX-Request" in request.headers or not request.user.is_authenticated:
-        return None
+        return False
     match = is_valid_path(request.path_info)
     rule = rules.rule_of(match.namespace, match.url_name) if match else None
     if not rule or not isinstance(rule.write, Role) or not rules.meets(request.user, rule.write):
-        return None
-    if not request.POST.get("csrfmiddlewaretoken"):
-        return None
+        return False
+    return bool(request.POST.get("csrfmiddlewaretoken"))
+
+
+def _digest(request: Any, without: tuple[str, ...] = ()) -> str:
+    fields = [each for each in request.POST.lists() if each[0] not in without]
     files = [(name, each.name, each.size) for name, sent in request.FILES.lists() for each in sent]
-    sent = repr([request.user.pk, request.get_full_path(), list(request.POST.lists()), files])
+    sent = repr([request.user.pk, request.get_full_path(), fields, files])
     # Keyed, because some forms hold a password.
     return salted_hmac(__name__, sent, algorithm="sha256").hexdigest()
 

@@ -30,7 +30,7 @@ def prices_changed(days: Period, **_: Any) -> None:
     revising.notice_invoices([each.document_id for each in touched])
 
 
-def standing_numbers(contract: Contract, **_: Any) -> list[str]:
+def standing_numbers(contract: Contract) -> list[str]:
     """Those of the contract's forecasts and purchases that are not corrected to zero."""
     kinds = (contract.forecasts, contract.purchases)
     return [each.document.number for rows in kinds for each in rows.filter(cancelled=False).select_related("document")]

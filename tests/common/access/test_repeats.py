@@ -11,7 +11,7 @@ from billing.invoices import extras
 from billing.invoices.models import Extra
 from common.access import repeats
 from common.access.models import Submission
-from tests.helpers import contract
+from tests.helpers import confirmed, contract
 
 
 def drawn(client, url, **fields):
@@ -32,8 +32,8 @@ def test_a_form_sent_twice_is_saved_once_and_leads_to_the_same_place(clerk, url)
 
 
 def test_the_same_line_can_be_added_again_from_a_fresh_page(clerk, url):
-    for _ in range(2):
-        clerk.post(url, drawn(clerk, url, name="Plomba", net="50"))
+    clerk.post(url, drawn(clerk, url, name="Plomba", net="50"))
+    confirmed(clerk, url, drawn(clerk, url, name="Plomba", net="50"))
     assert Extra.objects.count() == 2
 
 

@@ -30,9 +30,9 @@ FOR_READING = r"""/ | /search/ | /history/ | /admin/.* | /api/v1/(docs|openapi.j
     | /(customers|points|contracts|meters|readings|profiles|imports|mappings|runs|invoices|complaints|interruptions
         |bonuses|fees|accounts|ledger|bank)/(1/)?
     | /(checks|letters|extras|corrections|mail|ksef|ahead|collection)/ | /bank/(transfers|senders|mappings)/
-    | /mail/print/
+    | /mail/print/ | /runs/1/not-due/
     | /(customers|points)/suggest/ | /fees/contracts/ | .*/progress/ | /imports/(files/1/|templates/.*)
-    | /runs/(drafts/1|1/print|1/not-due|1/xml|parallel/1)/ | /runs/parallel/1/template.1 | /invoices/1/(pdf|xml|ksef/receipt)/
+    | /runs/(drafts/1|1/print|1/xml|parallel/1)/ | /runs/parallel/1/template.1 | /invoices/1/(pdf|xml|ksef/receipt)/
     | /tariffs/1/trial/ | /complaints/attachments/1/ | /accounts/1/statement.pdf | .*/lines/1/ | .*/advice/(pdf/)?
     | /reports/((vat|postings|levies|revenue|losses|documents|entries|bought)/)?"""
 READ_WITH_A_FORM = r"/bank/transfers/1/|/collection/(reminders|interest|interest/1)/"

@@ -132,7 +132,8 @@ def test_what_has_been_invoiced_keeps_its_customer_and_cannot_be_deleted(clerk):
     bill("2026-05")
     contract(2)
     posted = {"number": "U1", "customer": "K2", "point": ppe(2), "start": "2026-05-01", "end": "2026-09-30"}
-    confirmed(clerk, f"/contracts/{made.pk}/edit/", posted)
+    assert "its customer cannot change" in clerk.post(f"/contracts/{made.pk}/edit/", posted).text
+    confirmed(clerk, f"/contracts/{made.pk}/edit/", posted | {"customer": "K1"})
     made.refresh_from_db()
     assert (made.customer.code, made.point.ppe) == ("K1", ppe(1))
     assert (made.start, made.end, made.invoiced_until) == (date(2026, 5, 1), date(2026, 9, 30), date(2026, 5, 31))

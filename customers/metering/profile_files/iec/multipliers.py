@@ -2,6 +2,7 @@
 
 from datetime import date
 from fractions import Fraction
+from typing import Any
 
 from django.db.models import Max, Min, Q
 
@@ -17,7 +18,7 @@ class Multipliers:
         self._source, self._days = source, dict[date, Fraction]()
         current = Q(readings__superseded_at=None)
         meters = Meter.objects.filter(pk=named.pk) if named else Meter.objects.filter(point=self.point, reserve=False)
-        self._meters = with_changes(
+        self._meters: list[Any] = with_changes(
             meters.annotate(first=Min("readings__day", filter=current), last=Max("readings__day", filter=current))
         )
         if identity.serials and not named and self._meters:
