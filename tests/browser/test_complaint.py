@@ -36,7 +36,7 @@ def test_a_complaint_leads_to_an_emailed_letter_and_a_lower_invoice(page, instal
     page.get_by_role("button", name="Show the letter").click()
     expect(page.get_by_text("bonifikaty w wysokości 69,00 zł")).to_be_visible()
     page.get_by_role("button", name="Issue the letter").click()
-    page.get_by_text("The letter is issued").wait_for()
+    page.get_by_text("is issued, and is on its way").wait_for()
     drain()
     ((name, content, _type),) = mailoutbox[0].attachments
     printed = " ".join(" ".join(each.extract_text() for each in PdfReader(BytesIO(content)).pages).split())
