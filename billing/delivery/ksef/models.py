@@ -20,6 +20,8 @@ class Link(models.Model):
     """The installation's connection to KSeF. There is at most one row, and the sender is whoever has claimed it."""
 
     environment = models.CharField(_("environment"), max_length=10, choices=Environment.choices, default="off")
+    # What a business's PDF does while sending is off, and numbers are entered by hand. Empty until someone chooses.
+    by_hand = models.CharField(max_length=10, blank=True)
     claimed_at = models.DateTimeField(null=True)
     # Our own wait after trouble, which a person may cut short.
     paused_until = models.DateTimeField(default=timezone.now)
