@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.bonuses import deadlines
-from billing.delivery import pdfs, printing
+from billing.delivery import mail_settings, pdfs, printing, troubles
 from billing.delivery.ksef import advice
 from billing.delivery.models import Mail
 from billing.invoices import checks, extras, progress
@@ -44,7 +44,7 @@ def page(request: HttpRequest) -> HttpResponse:
     run, today = Run.objects.first(), timezone.localdate()
     due = (Item(*each) for each in (*advice.items(today), *deadlines.items(today), *reminding.items(today)))
     form = month_form()
-    found = (*_month(form.initial["month"], today), *_billing(), *_payments(), *due, *_law(today))
+    found = (*_month(form.initial["month"], today), *_billing(), *_mail_server(), *_payments(), *due, *_law(today))
     items = [item for item in found if item.count != 0]
     context = {
         "operator": Operator.objects.first(),
@@ -84,6 +84,15 @@ def _billing() -> Iterator[Item]:
     on_paper = f"{reverse('delivery:mail_list')}?state={Mail.State.PRINT}"
     yield Item(text("Documents to print and post"), on_paper, printing.unposted().count())
     yield Item(text("PDFs that could not be made"), reverse("delivery:mail_list"), pdfs.failed().count(), urgent=True)
+
+
+def _mail_server() -> Iterator[Item]:
+    if pause := troubles.pause():
+        waiting = Mail.objects.filter(state=Mail.State.WAITING).count()
+        yield Item(pause, f"{reverse('delivery:mail_list')}?state={Mail.State.WAITING}", waiting, urgent=True)
+    if mail_settings.has_microsoft_password():
+        what = text("Microsoft 365 ends passwords for sending mail: switch to OAuth")
+        yield Item(what, reverse("firstrun:mail"), urgent=True)
 
 
 def _payments() -> Iterator[Item]:

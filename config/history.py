@@ -147,7 +147,7 @@ _TITLES = {
     "bonuses:bonus_delete": _("Bonus deleted"),
     "bonuses:contract_voltage bonuses:contract_service": _("Bonus worked out"),
     "bonuses:complaint_voltage bonuses:complaint_service": _("Bonus worked out"),
-    "delivery:resend delivery:retry_failed": _("Mail sent again"),
+    "delivery:resend delivery:retry_failed delivery:resume": _("Mail sent again"),
     "ksef:send ksef:send_listed": _("Sent to KSeF"),
     "fees:service fees:restoring fees:connection fees:illegal fees:advance fees:final": _("Fee charged"),
     "fees:withdraw": _("Fee withdrawn"),

@@ -63,7 +63,7 @@ TABLE: Table = {
     },
     "delivery": {
         READ: "pdf print_file print_listed mail_list",
-        WORK: "resend retry_failed posted unposted outbox outbox_message outbox_attachment",
+        WORK: "resend retry_failed resume posted unposted outbox outbox_message outbox_attachment",
     },
     "explain": {READ: "line draft_line revised_line extra_line"},
     "fees": {

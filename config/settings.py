@@ -197,10 +197,15 @@ MESSAGE_TAGS = {40: "danger"}
 OUTBOX_DIR = SHARED_DIR / "outbox"
 MAIL_FILE = SHARED_DIR / "mail.json"
 if os.environ.get("EMAIL_URL"):
-    vars().update(env.email_url("EMAIL_URL"))
+    _MAIL = env.email_url("EMAIL_URL")
+    if _MAIL.get("EMAIL_BACKEND") == "django.core.mail.backends.smtp.EmailBackend":
+        _MAIL["EMAIL_BACKEND"] = "billing.delivery.smtp.Backend"
+    vars().update(_MAIL)
 else:
     EMAIL_BACKEND = "billing.delivery.mail_settings.backend"
 EMAIL_TIMEOUT = 30
+MAIL_PER_MINUTE = max(env.int("MAIL_PER_MINUTE", 0), 0)
+MAIL_TOKEN_URL = "https://login.microsoftonline.com/{tenant}/oauth2/v2.0/token"
 
 KSEF_DIR = SHARED_DIR / "ksef"
 KSEF_URL = os.environ.get("KSEF_URL", "")

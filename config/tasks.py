@@ -5,7 +5,7 @@ from typing import Any
 from celery import shared_task
 from celery.signals import worker_ready
 
-from billing.delivery import mailing, pdfs
+from billing.delivery import mailing, pacing, pdfs
 from billing.delivery.ksef import work as ksef
 from billing.invoices import correcting, drafting, issuing, overlapping, revising
 from config import health
@@ -45,7 +45,9 @@ def drain() -> int:
     mailing.sweep()
     # Whoever asks for the work now has likely just mended the cause, so these do not wait out their lease.
     pdfs.failed().update(claimed_at=None)
+    pacing.resume()
     total = 0
     while done := sum(queue.drain() for queue in QUEUES):
         total += done
+    mailing.hang_up()
     return total

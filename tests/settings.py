@@ -7,7 +7,7 @@ import tempfile
 
 os.environ["DATA_DIR"] = tempfile.mkdtemp(prefix="taryfikator-tests-")
 atexit.register(shutil.rmtree, os.environ["DATA_DIR"], ignore_errors=True)
-_OWN = ("EMAIL_URL", "KSEF_", "SHARED_DIR", "DOCUMENTS_", "HTTPS")
+_OWN = ("EMAIL_URL", "MAIL_PER_MINUTE", "KSEF_", "SHARED_DIR", "DOCUMENTS_", "HTTPS")
 for _name in [name for name in os.environ if name.startswith(_OWN)]:
     del os.environ[_name]
 # Nothing can listen on port 0, and no other host is allowed. Processes that tests start inherit both.
@@ -20,6 +20,7 @@ from config.settings import *  # noqa: E402, F403
 from config.settings import DATA_DIR, DATABASES  # noqa: E402
 
 CELERY_BROKER_URL = ""
+MAIL_TOKEN_URL = "http://127.0.0.1:0/{tenant}"
 LANGUAGE_CODE = "en"
 PLAIN_HTTP_HOSTS = ["127.0.0.1", "localhost", "testserver"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -11,10 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
+from django.core.mail import get_connection
 from django.core.mail.backends.base import BaseEmailBackend
-from django.core.mail.backends.smtp import EmailBackend as SmtpBackend
 
+from billing.delivery import smtp
 from billing.delivery.outbox import OutboxBackend
+
+MICROSOFT_HOSTS = ("smtp.office365.com", "smtp-legacy.office365.com", "smtp-mail.outlook.com")
+# What Microsoft 365 takes from one mailbox.
+MICROSOFT_PER_MINUTE = 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +29,12 @@ class MailSettings:
     # `starttls`, `tls` or `none`.
     security: str = "starttls"
     user: str = ""
+    # With a `tenant`, it is the secret of the application that signs in to Microsoft 365.
     password: str = field(default="", repr=False)
+    tenant: str = ""
+    client_id: str = ""
+    # Zero is no limit.
+    per_minute: int = 0
     # The server has taken a test message.
     tested: bool = False
     print_only: bool = False
@@ -33,7 +43,9 @@ class MailSettings:
         if not self.host:
             return OutboxBackend(**options)
         options |= {"host": self.host, "port": self.port, "username": self.user, "password": self.password}
-        return SmtpBackend(use_tls=self.security == "starttls", use_ssl=self.security == "tls", **options)
+        if self.tenant:
+            options["application"] = smtp.Application(self.tenant, self.client_id, self.password)
+        return smtp.Backend(use_tls=self.security == "starttls", use_ssl=self.security == "tls", **options)
 
 
 def backend(**options: Any) -> BaseEmailBackend:
@@ -47,6 +59,17 @@ def is_overridden() -> bool:
 
 def prints_only() -> bool:
     return not is_overridden() and load().print_only
+
+
+def per_minute() -> int:
+    return settings.MAIL_PER_MINUTE or (0 if is_overridden() else load().per_minute)
+
+
+def has_microsoft_password() -> bool:
+    """Microsoft 365 ends signing in with one."""
+    server = get_connection()
+    at_microsoft = getattr(server, "host", "").lower().rstrip(".") in MICROSOFT_HOSTS
+    return at_microsoft and bool(getattr(server, "password", "")) and not getattr(server, "application", None)
 
 
 def load() -> MailSettings:

@@ -69,3 +69,30 @@ class Mail(models.Model):
     @property
     def under_way(self) -> bool:
         return self.state in (self.State.WAITING, self.State.SENDING)
+
+
+class MailServer(models.Model):
+    """How the mail server has behaved lately, as `pacing` keeps it. There is at most one row."""
+
+    paused_until = models.DateTimeField(default=timezone.now)
+    # The faults in a row, and as a dumped `Text` the last one. A message that goes clears both.
+    failures = models.PositiveIntegerField(default=0)
+    problem = models.JSONField(null=True)
+    # The timestamps of the last minute's messages, and when the limit allows the next one.
+    recent = models.JSONField(default=list)
+    limited_until = models.DateTimeField(default=timezone.now)
+    # The ids of the mails refused in a row with one code for no clear reason.
+    doubted = models.JSONField(default=list)
+    doubted_code = models.PositiveSmallIntegerField(default=0)
+    # The ids of those that were refused while others went.
+    singled_out = models.JSONField(default=list)
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_mail_server")]
+
+    def __str__(self) -> str:
+        return f"{self.failures} faults"
+
+    @classmethod
+    def current(cls) -> "MailServer":
+        return cls.objects.first() or cls(pk=1)

@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from billing.delivery import mail_settings, mailing, pdfs
+from billing.delivery import mail_settings, mailing, pacing, pdfs
 from billing.delivery.ksef.models import EInvoice
 from billing.delivery.models import Mail, Pdf
 from billing.invoices.models import Document
@@ -62,7 +62,7 @@ def resend(document: Document) -> Mail:
     mail.to, mail.state, mail.attempts, mail.error = to, State.WAITING, 0, None
     mail.next_attempt, mail.claimed_at = timezone.now(), None
     mail.save()
-    mailing.QUEUE.wake()
+    resume()
     return mail
 
 
@@ -71,12 +71,27 @@ def retry_failed(mails: "QuerySet[Mail]") -> int:
     """Tries again those that surely did not go, at their payers' current addresses, and returns how many."""
     failed = mails.filter(state=State.FAILED).exclude(document__payer__email="")
     count = 0
-    for pk, to in list(failed.values_list("pk", "document__payer__email")):
+    for pk, document, to in list(failed.values_list("pk", "document", "document__payer__email")):
+        to = _not_reached(document, to)
         count += Mail.objects.filter(pk=pk, state=State.FAILED).update(
             to=to, state=State.WAITING, attempts=0, error=None, next_attempt=timezone.now(), claimed_at=None
         )
-    mailing.QUEUE.wake()
+    resume()
     return count
+
+
+def _not_reached(document: int, to: str) -> str:
+    """Without the addresses that have the document already, unless that leaves none."""
+    sent = Mail.objects.filter(document=document, state=State.SENT, error__isnull=True)
+    reached = {address for mail in sent for address in mail.addresses}
+    left = [address for address in Mail(to=to).addresses if address not in reached]
+    return ", ".join(left) if reached and left else to
+
+
+def resume() -> None:
+    """Has paused mail tried at once."""
+    pacing.resume()
+    mailing.QUEUE.wake()
 
 
 def how_it_goes(document: Document) -> Text:

@@ -1,8 +1,10 @@
 """Deliveries that have gone wrong, in words."""
 
+from django.utils import timezone
+
 from billing.delivery import pdfs
 from billing.delivery.ksef.models import EInvoice, Link
-from billing.delivery.models import Mail
+from billing.delivery.models import Mail, MailServer
 from common.text import Text, text
 
 
@@ -23,9 +25,22 @@ def with_ksef() -> list[Text]:
     return found
 
 
+def pause() -> Text | None:
+    """Why mail is not going, while any waits."""
+    server = MailServer.current()
+    if not server.problem or not Mail.objects.filter(state=Mail.State.WAITING).exists():
+        return None
+    again = timezone.localtime(max(server.paused_until, timezone.now()))
+    return text(
+        "Mail is paused, and is tried again by itself at {time}. {problem}",
+        time=f"{again:%H:%M}",
+        problem=Text.load(server.problem),
+    )
+
+
 def with_mail() -> list[Text]:
     stuck = Mail.objects.filter(error__isnull=False).exclude(state=Mail.State.SENT)
-    return [
+    return [*filter(None, [pause()])] + [
         text("The mail of {number} to {address}: {cause}", number=number, address=to, cause=Text.load(error))
         for number, to, error in stuck.values_list("document__number", "to", "error")
         if error

@@ -9,6 +9,7 @@ urlpatterns = [
     path("runs/<int:pk>/print/", views.print_file, name="print_file"),
     path("mail/", views.MailList.as_view(), name="mail_list"),
     path("mail/retry/", views.retry_failed, name="retry_failed"),
+    path("mail/resume/", views.resume, name="resume"),
     path("mail/print/", views.print_listed, name="print_listed"),
     path("mail/posted/", views.mark_posted, {"posted": True}, name="posted"),
     path("mail/unposted/", views.mark_posted, {"posted": False}, name="unposted"),

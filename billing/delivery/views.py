@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from billing.delivery import ordering, outbox, pdfs, printing
+from billing.delivery import ordering, outbox, pdfs, printing, troubles
 from billing.delivery.models import Mail
 from billing.delivery.tables import MailFilter, MailTable
 from billing.invoices.models import Document, Run
@@ -62,6 +62,7 @@ class MailList(ListPage):
             paper=paper[: printing.MOST],
             more_paper=len(paper) > printing.MOST,
             failed=self.object_list.filter(state=Mail.State.FAILED).count(),
+            pause=troubles.pause(),
             unsure=Mail.objects.filter(state=Mail.State.UNSURE).count(),
             without_pdf=[each.document for each in pdfs.failed().select_related("document")[:11]],
             outbox_in_use=outbox.in_use(),
@@ -76,6 +77,13 @@ def retry_failed(request: HttpRequest) -> HttpResponseBase:
     count = ordering.retry_failed(chosen.qs) if chosen.is_valid() else 0
     messages.success(request, say(text("Messages to be sent again: {count}.", count=count)))
     return redirect(f"{reverse('delivery:mail_list')}?{request.GET.urlencode()}")
+
+
+@require_POST
+def resume(request: HttpRequest) -> HttpResponseBase:
+    ordering.resume()
+    messages.success(request, _("The waiting mail is being tried again."))
+    return redirect("delivery:mail_list")
 
 
 def _ticked(ids: str) -> "QuerySet[Mail]":

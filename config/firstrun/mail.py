@@ -30,6 +30,7 @@ def page(request: HttpRequest) -> HttpResponse:
         # A slip must not stop mail that works, or printing. Anything else is kept, to be mended.
         if passed or not (stored.tested or stored.print_only):
             mail_settings.store(replace(entered, tested=passed))
+            ordering.resume()
             return redirect("firstrun:mail")
         messages.warning(request, _("Nothing was saved, and the earlier settings still hold."))
     context = {"form": form, "operator": operator, "stored": stored, "overridden": overridden}

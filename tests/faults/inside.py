@@ -16,13 +16,14 @@ class Inside(AppConfig):
     name = "tests.faults"
 
     def ready(self):
-        from billing.delivery import mailing
+        from billing.delivery import mailing, pacing
         from common import work
         from config import tasks
 
         work.MOVING = timedelta(seconds=0.5)
         mailing.STALE = timedelta(seconds=3)
         mailing.BACK_OFF = (timedelta(seconds=0.3),) * 100
+        pacing.PAUSES = (timedelta(seconds=0.3),)
         for queue in tasks.QUEUES:
             vars(queue).update(batch=BATCH, lease=timedelta(seconds=2))
         worker_init.connect(_preload)

@@ -20,6 +20,7 @@ MAY_BE_EMPTY = {
     "django_admin_log",
     "django_session",
     "access_submission",
+    "delivery_mailserver",
     "invoices_recentchange",
 }
 

@@ -19,6 +19,12 @@ class Mailbox:
         self.messages, self.recipients = [], []
         # Replies by address, the reply to the message itself, and whether to hang up instead of giving it.
         self.refuses, self.reply, self.hangs_up = {}, "250 OK", False
+        self.connections = 0
+
+    async def handle_EHLO(self, server, session, envelope, hostname, responses):
+        self.connections += session.host_name is None
+        session.host_name = hostname
+        return responses
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address in self.refuses:
@@ -36,9 +42,11 @@ class Mailbox:
 
 
 @contextmanager
-def mail_server(mailbox=None):
+def mail_server(mailbox=None, **options):
     mailbox = mailbox or Mailbox()
-    controller = Controller(mailbox, hostname="127.0.0.1", port=mailbox.port, server_hostname="test", ready_timeout=60)
+    controller = Controller(
+        mailbox, hostname="127.0.0.1", port=mailbox.port, server_hostname="test", ready_timeout=60, **options
+    )
     controller.start()
     try:
         yield mailbox

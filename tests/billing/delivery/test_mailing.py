@@ -4,7 +4,7 @@ import pytest
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
-from billing.delivery import mailing, ordering, pdfs
+from billing.delivery import mailing, ordering, pdfs, troubles
 from billing.delivery.models import Mail
 from billing.invoices.models import Operator
 from common.display import say
@@ -63,12 +63,31 @@ def test_a_passing_refusal_is_retried_after_a_wait(smtp):
     assert (mail.state, mail.attempts, mail.error, len(smtp.messages)) == ("sent", 2, None, 1)
 
 
-def test_mail_fails_when_the_server_stays_away(smtp, settings):
+def test_mail_fails_when_it_is_put_off_for_good(smtp):
+    invoice()
+    smtp.refuses[ADDRESS] = "452 4.2.2 Mailbox full"
+    assert [after_the_wait().state for _ in range(7)] == ["waiting"] * 6 + ["failed"]
+
+
+def test_mail_waits_for_as_long_as_the_server_stays_away(smtp, settings):
     invoice()
     settings.EMAIL_PORT = free_port()
-    states = [after_the_wait().state for _ in range(7)]
-    assert states == ["waiting"] * 6 + ["failed"]
-    assert say(Mail.objects.get().error).startswith("No connection to the mail server")
+    assert {after_the_wait().state for _ in range(9)} == {"waiting"}
+    assert "No connection to the mail server" in say(troubles.pause())
+    settings.EMAIL_PORT = smtp.port
+    assert (after_work().state, troubles.pause()) == ("sent", None)
+
+
+def test_an_address_that_is_put_off_is_tried_again_alone(smtp):
+    invoice(email=f"later@example.com, {ADDRESS}")
+    smtp.refuses["later@example.com"] = "450 4.2.0 Greylisted"
+    assert (after_work().state, smtp.recipients) == ("waiting", [[ADDRESS]])
+    smtp.refuses["later@example.com"] = "550 5.1.1 Not now either"
+    assert after_the_wait().state == "failed"
+    smtp.refuses.clear()
+    ordering.retry_failed(Mail.objects.all())
+    after_work()
+    assert smtp.recipients == [[ADDRESS], ["later@example.com"]]
 
 
 def test_an_unknown_address_fails_at_once_and_holds_up_nobody_else(smtp):

@@ -72,7 +72,13 @@ def test_a_stored_password_is_kept_only_for_the_same_server_and_login(clerk, ser
 
 
 def test_bad_fields_are_refused_before_any_connection(clerk, server, settings):
-    for changes in ({"host": "smtp://127.0.0.1"}, {"port": 70000}, {"password": "hasło"}, {"user": ""}, {"to": "x"}):
+    for changes in (
+        {"host": "smtp://127.0.0.1"},
+        {"port": 70000},
+        {"password": "has\u200blo"},
+        {"user": ""},
+        {"to": "x"},
+    ):
         assert "is-invalid" in save(clerk, server, **changes)
     assert not settings.MAIL_FILE.exists() and not server.messages
 
