@@ -6,8 +6,10 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
+from billing.delivery import printing
 from billing.invoices import drafting, issuing
 from billing.invoices.models import Operator
+from common import doubts
 from common.periods import add_months
 from config import installing
 from config.demo import ahead, collection, complaints, contracts, fees, loads, payments, reports, timeline
@@ -23,6 +25,8 @@ def is_wanted() -> bool:
     return not any(rows.exists() for rows in own)
 
 
+# Its months are entered in one go, and not in the order of their dates.
+@doubts.unheard()
 @transaction.atomic
 def build() -> date | None:
     """Returns the month that is left to bill, or None if the database is in use and so was left alone.
@@ -49,4 +53,5 @@ def build() -> date | None:
     ahead.create(months)
     collection.create(months)
     reports.create(months)
+    printing.mark(printing.unposted().filter(document__issue_date__lt=months.month.start), posted=True)
     return months.month.start

@@ -23,6 +23,9 @@ class NotDueTable(Table):
     customer = tables.Column(_("Customer"), accessor="customer__name")
     why = tables.Column(_("Why"), empty_values=(), orderable=False)
 
+    class Meta(Table.Meta):
+        pass
+
     def __init__(self, *args: Any, run: Run, **options: Any) -> None:
         super().__init__(*args, **options)
         self._run = run
