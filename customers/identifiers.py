@@ -13,6 +13,7 @@ from common.text import Refusal, Text, text
 from customers import countries
 
 PPE_HEADERS = "PPE|Numer PPE|Nr PPE|Kod PPE|Punkt poboru|Punkt poboru energii|delivery point"
+TWO_KINDS = text("A customer is a local government or a VAT group, not both.")
 
 
 def _whole(code: str) -> str:
@@ -32,6 +33,18 @@ def nip(written: str) -> str:
     if not polish_nip.is_valid(digits):
         raise Refusal(text("The check digit of NIP {value} is wrong.", value=digits))
     return digits
+
+
+def ksef_internal_id(written: str) -> str:
+    """A unit's IDWew: a NIP, four digits, and a check digit over all fourteen with the weights 1 and 3 in turn."""
+    digits = re.sub(r"[\s\-–]", "", _whole(cells.identifier(written)))
+    if not re.fullmatch(r"[0-9]{15}", digits):
+        reason = text("“{value}” is not an internal identifier: a NIP, a dash and five digits.", value=written[:60])
+        raise Refusal(reason)
+    spelt = f"{nip(digits[:10])}-{digits[10:]}"
+    if sum(int(digit) * (3 if place % 2 else 1) for place, digit in enumerate(digits[:14])) % 10 != int(digits[14]):
+        raise Refusal(text("The check digit of internal identifier {value} is wrong.", value=spelt))
+    return spelt
 
 
 def country(written: str) -> str:

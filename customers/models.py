@@ -72,6 +72,17 @@ class Customer(models.Model):
         default=False,
         help_text=_("A municipality, county or province. Customers that it pays for are invoiced as its units."),
     )
+    vat_group = models.BooleanField(
+        _("VAT group"),
+        default=False,
+        help_text=_("The group itself, with the group's NIP. Customers that it pays for are invoiced as its members."),
+    )
+    ksef_internal_id = models.CharField(
+        _("internal identifier in KSeF"),
+        max_length=16,
+        blank=True,
+        help_text=_("The IDWew of a unit or a branch: the NIP of the body that it belongs to, a dash and five digits."),
+    )
     email = models.CharField(
         _("email"),
         max_length=500,
@@ -100,6 +111,11 @@ class Customer(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("customers:customer", args=[self.pk])
+
+    def is_part_of(self, payer: "Customer") -> bool:
+        """Whether it is a unit, a member or a branch of the one who pays for it, and so no taxpayer of its own."""
+        branch = bool(payer.nip) and self.ksef_internal_id.startswith(payer.nip)
+        return payer.local_government or payer.vat_group or branch
 
     def index(self) -> None:
         self.search = fold(

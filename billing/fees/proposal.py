@@ -7,7 +7,7 @@ from typing import Any
 
 from django.forms import model_to_dict
 
-from billing.fees.models import Fee
+from billing.fees.models import Fee, Paper
 from billing.invoices import one_off, sheets
 from billing.rating import vat
 from billing.rating.lines import Line
@@ -50,10 +50,18 @@ class Proposal:
 
     @property
     def payer(self) -> Any:
-        """A seller who pays for a contract pays for its services, but not for a connection or an offence."""
+        """A seller who pays for a contract pays for its services, but not for a connection or an offence.
+
+        A local government or a VAT group is the buyer on every invoice of its unit. An advance fixes the buyer.
+        """
         fee = self.fee
+        if fee.pk and (advances := fee.standing(Paper.Role.ADVANCE)):
+            return advances[0].payer
+        if not (fee.contract and (payer := fee.contract.payer)):
+            return fee.customer
         passed_on = self.way == NEXT or fee.kind in (Fee.Kind.SERVICE, Fee.Kind.RESTORING)
-        return (fee.contract and passed_on and fee.contract.payer) or fee.customer
+        as_taxpayer = self.way not in (NOTE, QUOTE) and fee.customer.is_part_of(payer)
+        return payer if passed_on or as_taxpayer else fee.customer
 
     @property
     def is_free(self) -> bool:

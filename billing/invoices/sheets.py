@@ -26,6 +26,8 @@ Breaks: TypeAlias = Mapping[str, Decimal]
 _PARTY = ("name", "nip", "street", "postal_code", "city", "email")
 _SELLER = (*_PARTY, "phone", "website", "account", "bank", "footer", "made_up")
 _CUSTOMER = ("code", *_PARTY, "country", "foreign_tax_id", "local_government")
+# These are left out when empty, so that the fingerprints of drafts stored without them still match.
+_OF_SOME_CUSTOMERS = ("vat_group", "ksef_internal_id")
 
 
 def agreed_breaks(contracts: Sequence[Contract]) -> Mapping[int, Breaks]:
@@ -77,7 +79,8 @@ def seller(operator: Operator) -> dict[str, Any]:
 def customers(customer: Customer, payer: Customer) -> dict[str, Any]:
     def party(one: Customer) -> dict[str, Any]:
         abroad = "" if one.country == countries.HOME else countries.names().get(one.country, one.country)
-        return {name: getattr(one, name) for name in _CUSTOMER} | {"country_name": abroad}
+        names = (*_CUSTOMER, *(name for name in _OF_SOME_CUSTOMERS if getattr(one, name)))
+        return {name: getattr(one, name) for name in names} | {"country_name": abroad}
 
     return {"buyer": party(payer), "recipient": party(customer) if payer != customer else None}
 

@@ -4,6 +4,7 @@ from django import forms
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
+from common.display import say
 from common.forms import CodeField, MonthField, Styled, checked
 from customers import countries, identifiers
 from customers.models import AgreedEnergy, Contract, Customer, DeliveryPoint, EarlierFacts, SpecialHours
@@ -38,15 +39,16 @@ class CustomerForm(Styled, PartyFields, forms.ModelForm):
     sections = (
         ("", ("name", "code", "nip", "email", "street", "postal_code", "city", "payment_days")),
         (_("Foreign buyers and local governments"), ("country", "foreign_tax_id", "local_government")),
+        (_("VAT groups, units and branches"), ("vat_group", "ksef_internal_id")),
     )
-    folded = (1,)
+    folded = (1, 2)
 
     class Meta:
         model = Customer
         # The country is cleaned before the fields that depend on it.
         fields = (
             "name", "code", "nip", "email", "street", "country", "postal_code", "city", "payment_days",
-            "foreign_tax_id", "local_government",
+            "foreign_tax_id", "local_government", "vat_group", "ksef_internal_id",
         )  # fmt: skip
 
     def clean_country(self) -> str:
@@ -58,6 +60,17 @@ class CustomerForm(Styled, PartyFields, forms.ModelForm):
         return checked(
             lambda written: identifiers.tax_id(written, self.cleaned_country()), self.cleaned_data["foreign_tax_id"]
         )
+
+    def clean_vat_group(self) -> bool:
+        ticked = bool(self.cleaned_data["vat_group"])
+        if ticked and self.cleaned_data["local_government"]:
+            raise forms.ValidationError(say(identifiers.TWO_KINDS))
+        if ticked and self.cleaned_data.get("nip") == "":
+            raise forms.ValidationError(_("A VAT group needs its NIP."))
+        return ticked
+
+    def clean_ksef_internal_id(self) -> str:
+        return checked(identifiers.ksef_internal_id, self.cleaned_data["ksef_internal_id"])
 
     def clean_email(self) -> str:
         return checked(identifiers.emails, self.cleaned_data["email"])

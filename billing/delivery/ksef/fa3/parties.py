@@ -1,7 +1,7 @@
-"""The seller, the buyer, and a recipient who is not the buyer."""
+"""The seller, the buyer, and a recipient or a unit that is not the buyer."""
 
 import re
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from billing.delivery.ksef.fa3.elements import NO, YES, Element, add, exact, fill, loose
 from common.text import Refusal, text
@@ -12,9 +12,16 @@ Fields: TypeAlias = dict[str, str]
 
 _NIP = re.compile(r"[1-9]([0-9][1-9]|[1-9][0-9])[0-9]{7}")
 _EU_VAT = re.compile(r"[0-9A-Z+*]{1,12}")
-_OWN_BRANCH, _LOCAL_GOVERNMENT_UNIT = "2", "8"
+_OWN_BRANCH, _LOCAL_GOVERNMENT_UNIT, _VAT_GROUP_MEMBER = "2", "8", "10"
 # Ties the buyer before a correction to the buyer after it.
 _BUYER_KEY = "1"
+
+
+class ThirdParty(NamedTuple):
+    party: Party
+    # Empty where the schema has no role that fits.
+    role: str
+    internal_id: str
 
 
 def write(invoice: Element, parties: dict[str, Any]) -> None:
@@ -22,23 +29,57 @@ def write(invoice: Element, parties: dict[str, Any]) -> None:
     element = _party(invoice, "Podmiot1", seller)
     phone = loose(seller["phone"])
     add(element, "DaneKontaktowe", Email=loose(seller["email"]), Telefon=phone if len(phone) <= 16 else None)
-    for_unit = recipient and buyer.get("local_government")
+    others = third_parties(buyer, recipient)
+    roles = {each.role for each in others}
     fill(
         _party(invoice, "Podmiot2", buyer),
         NrKlienta=loose(buyer["code"]),
         IDNabywcy=_BUYER_KEY if changed(parties, "buyer") else None,
-        JST=YES if for_unit else NO,
-        GV=NO,
+        JST=YES if _LOCAL_GOVERNMENT_UNIT in roles else NO,
+        GV=YES if _VAT_GROUP_MEMBER in roles else NO,
     )
-    if recipient:
-        element = _party(invoice, "Podmiot3", recipient)
-        if for_unit:
-            fill(element, Rola=_LOCAL_GOVERNMENT_UNIT)
-        elif buyer["nip"] and buyer["nip"] == recipient["nip"]:
-            fill(element, Rola=_OWN_BRANCH)
+    for party, role, internal_id in others:
+        element = _party(invoice, "Podmiot3", party, internal_id)
+        if role:
+            fill(element, Rola=role)
         else:
             fill(element, RolaInna=YES, OpisRoli="Odbiorca energii elektrycznej")
-        fill(element, NrKlienta=loose(recipient["code"]))
+        fill(element, NrKlienta=loose(party["code"]))
+
+
+def third_parties(buyer: Party, recipient: Party | None) -> list[ThirdParty]:
+    """The recipient, and the buyer again if it is a unit, since only a third party can have an internal identifier."""
+    units = (
+        _LOCAL_GOVERNMENT_UNIT if buyer.get("local_government") else _VAT_GROUP_MEMBER if buyer.get("vat_group") else ""
+    )
+    found = []
+    if own_id := _internal_id(buyer, buyer):
+        found.append(ThirdParty(buyer, units or _OWN_BRANCH, own_id))
+    if not recipient:
+        return found
+    if units:
+        return [*found, ThirdParty(recipient, units, _internal_id(recipient, buyer))]
+    if buyer["nip"] and buyer["nip"] in (recipient["nip"], _parent_nip(recipient)):
+        return [*found, ThirdParty(recipient, _OWN_BRANCH, _internal_id(recipient, buyer))]
+    # The buyer is a stranger to it, such as its seller, so its place within another body does not matter here.
+    return [*found, ThirdParty(recipient, "", "")]
+
+
+def _parent_nip(party: Party) -> str:
+    return str(party.get("ksef_internal_id", ""))[:10]
+
+
+def _internal_id(party: Party, buyer: Party) -> str:
+    """One under another's NIP would show the invoice to that other body."""
+    nip = _parent_nip(party)
+    if nip and nip not in (party["nip"], buyer["nip"]):
+        cause = text(
+            "Its internal identifier belongs to NIP {nip}, which is not the buyer's. "
+            "Make the customer with that NIP the payer, or mend the identifier.",
+            nip=nip,
+        )
+        raise Refusal(text("Customer {customer}: {cause}", customer=party["code"], cause=cause))
+    return str(party.get("ksef_internal_id", ""))
 
 
 def write_buyer_before(sale: Element, parties: dict[str, Any]) -> None:
@@ -62,8 +103,10 @@ def details(party: Party) -> tuple[Fields, Fields]:
         raise Refusal(text("Operator {operator}: {cause}", operator=loose(party["name"]), cause=cause)) from None
 
 
-def _party(parent: Element, name: str, party: Party) -> Element:
+def _party(parent: Element, name: str, party: Party, internal_id: str = "") -> Element:
     identity, address = details(party)
+    if internal_id:
+        identity = {"IDWew": internal_id, "Nazwa": identity["Nazwa"]}
     element = add(parent, name)
     add(element, "DaneIdentyfikacyjne", **identity)
     add(element, "Adres", **address)
@@ -76,7 +119,7 @@ def _identifier(party: Party) -> Fields:
         if not _NIP.fullmatch(nip):
             raise Refusal(text("“{value}” is not a NIP that an e-invoice can hold.", value=loose(nip)))
         return {"NIP": nip}
-    if "code" not in party or party.get("local_government"):
+    if "code" not in party or party.get("local_government") or party.get("vat_group"):
         raise Refusal(text("{what} is empty, and an e-invoice needs it.", what="NIP"))
     if not tax_id:
         return {"BrakID": YES}
