@@ -12,30 +12,42 @@ from billing.invoices import one_off, sheets
 from billing.invoices.models import Document
 from billing.rating.fees.base import line, total
 from billing.rating.fees.connections import Advance, Connection, connection_advance, connection_fee
+from common import dating, doubts
+from common.periods import Period
 from common.text import Refusal, text
 from tariffs import store
 
 # Printed on a Polish document.
 _ORDER = "Opłata za przyłączenie do sieci"
+RECEIVED = text("Day the advance was received")
 
 
 def allows_advances(fee: Fee) -> bool:
     return fee.request.get("connection_group") in store.load(fee.tariff).connections.advance_groups
 
 
-def advance(fee: Fee, amount: Decimal | None, issue_date: date) -> Proposal:
-    """`amount` is net. Without one, it is the statutory advance, where the tariff has one."""
-    earlier = _open_advances(fee, issue_date)
-    lines = connection_advance(store.load(fee.tariff), Advance(**fee.request, amount=amount), issue_date)
+def advance(fee: Fee, amount: Decimal | None, issue_date: date, received: date | None = None) -> Proposal:
+    """`amount` is net. Without one, it is the statutory advance, where the tariff has one.
+
+    `received` is the day on which the money came, which sets the VAT rate. Without it, the money is still to come.
+    """
+    earlier, day = _open_advances(fee, issue_date), received or issue_date
+    if received:
+        _check_receipt(fee, received, issue_date)
+    lines = connection_advance(store.load(fee.tariff), Advance(**fee.request, amount=amount), day)
     if total(lines) > (left := fee.net - fee.advanced()):
         raise Refusal(
             text("Together, the advances cannot exceed the fee of {fee} zł.", fee=fee.net),
             text("Left after earlier advances: {left} zł.", left=left),
         )
-    rate = one_off.vat_rate_on(issue_date)
+    rate = one_off.vat_rate_on(day)
     order = {"lines": [each | {"vat_rate": rate} for each in fee.lines], "vat_rounding": fee.vat_rounding}
     (whole,) = sheets.vat_rows(sheets.totals([order]))
-    content = {"advance": {"name": _ORDER, **whole}, "advances": list(map(_listed, earlier))}
+    content = {
+        "advance": {"name": _ORDER, **whole},
+        "advances": list(map(_listed, earlier)),
+        "received": received.isoformat() if received else "",
+    }
     named = [replace(each, detail=text("Connection fee")) for each in lines]
     return Proposal(fee, ADVANCE, issue_date, named, content=content)
 
@@ -69,6 +81,17 @@ def final(fee: Fee, actual: dict[str, Any], facts: list[Any], day: date, issue_d
 def check_open(fee: Fee) -> None:
     if fee.current_state() != State.QUOTED:
         raise Refusal(text("This fee is already charged or withdrawn."))
+
+
+def _check_receipt(fee: Fee, received: date, issue_date: date) -> None:
+    if received > issue_date:
+        raise Refusal(text("A document cannot be issued before {day}, the day that it is for.", day=received))
+    dating.happened(RECEIVED, received)
+    if received < fee.day:
+        doubts.ask(text("The advance came on {day}, before the quote of {quoted}.", day=received, quoted=fee.day))
+    # VAT Act, article 106i(2).
+    if issue_date > (due := Period.month_of(received).stop.replace(day=15)):
+        doubts.ask(text("An advance received on {day} had to be invoiced by {due}.", day=received, due=due))
 
 
 def _open_advances(fee: Fee, issue_date: date) -> list[Document]:

@@ -80,7 +80,8 @@ def issue(
 
     `content` may have `facts`, pairs of dumped `Text`s. An advance invoice has `advance`, the whole order's `name`,
     `rate`, `net`, `vat` and `gross`. The invoice that settles advances has a negative `advance` line for each, marked
-    `settles`, and their ids in `settles`. Both list the earlier advance invoices in `advances`.
+    `settles`, and their ids in `settles`. Both list the earlier advance invoices in `advances`. An advance's
+    `received` is the day on which it was paid, or empty if it is still to be paid.
     """
     operator = documents.locked_operator()
     sheet = sheet_of(lines, issue_date, with_vat=with_vat, vat_rounding=vat_rounding, contract=contract)

@@ -167,6 +167,10 @@ class AdvanceForm(QuotedForm):
         if statutory:
             hint = text("Empty takes the statutory advance.")
         self.amount = self.number("amount", text("Advance, net zł"), places=2, required=not statutory, hint=hint)
+        hint = text(
+            "Book the payment first, or the invoice will ask for it. Leave this empty only if the money has not come."
+        )
+        self.received = self.day("received", connecting.RECEIVED, today=False, required=False, hint=hint, wide=True)
         self.issue_date = self.day("issue_date", text("Issue date"))
 
     def _has_statutory_advance(self) -> bool:
@@ -176,7 +180,7 @@ class AdvanceForm(QuotedForm):
             return False
 
     def propose(self) -> Proposal:
-        return connecting.advance(self.fee, self.amount, self.issue_date)
+        return connecting.advance(self.fee, self.amount, self.issue_date, self.received)
 
 
 class FinalForm(QuotedForm):

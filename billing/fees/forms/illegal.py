@@ -33,6 +33,10 @@ _PHASE_KV = Decimal("0.23")
 
 class IllegalForm(NewFeeForm):
     kind, day_label, reference_label = Fee.Kind.ILLEGAL, text("Day of the inspection"), text("Inspection report number")
+    way_hint = text(
+        "The EU Court of Justice treats illegally consumed electricity as a supply with VAT (C-677/21, 27 April 2023). "
+        "Polish courts had treated the fee as outside VAT. Agree the choice with your accountant."
+    )
     outline = (
         *WHO,
         ("found", text("What was found")),

@@ -186,11 +186,11 @@ class LiveForm(forms.Form):
         magnitudes.usual(label, value, 1, _USUAL_COUNT)
         return value
 
-    def day(self, name: str, label: Value, *, today: bool = True, **how: Any) -> Any:
+    def day(self, name: str, label: Value, *, today: bool = True, required: bool = True, **how: Any) -> Any:
         if today:
             self.typed.setdefault(name, timezone.localdate().isoformat())
         widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
-        return self.ask(name, forms.DateField(widget=widget, validators=[_plausible]), label, **how)
+        return self.ask(name, forms.DateField(widget=widget, validators=[_plausible], required=required), label, **how)
 
     def words(
         self,

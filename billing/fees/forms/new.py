@@ -45,6 +45,7 @@ class NewFeeForm(LiveForm):
     day_label: Text
     reference_label = text("Order number")
     usual_whom = "contract"
+    way_hint: Value = ""
 
     contract: Contract | None = None
     terms: Terms | None = None
@@ -94,7 +95,8 @@ class NewFeeForm(LiveForm):
         self.tariff = tariff
         self.details()
         self.section, ways = "settling", self.ways()
-        self.way = self.choice("way", text("Settled by"), ways, default=next(iter(ways)), fact=False)
+        usual, hint = next(iter(ways)), self.way_hint
+        self.way = self.choice("way", text("Settled by"), ways, default=usual, fact=False, hint=hint, wide=bool(hint))
         self.issue_date = timezone.localdate()
         if self.way != NEXT:
             self.issue_date = self.day("issue_date", text("Issue date"), fact=False)

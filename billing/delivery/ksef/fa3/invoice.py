@@ -45,10 +45,7 @@ def _invoice(document: Document, original_number: str, advance_numbers: Mapping[
     _head(invoice, document)
     parties.write(invoice, document.parties)
     sale = add(invoice, "Fa", KodWaluty="PLN", P_1=document.issue_date.isoformat(), P_2=document.number)
-    if document.run_id or document.first != document.last:
-        add(sale, "OkresFa", P_6_Od=document.first.isoformat(), P_6_Do=document.last.isoformat())
-    else:
-        fill(sale, P_6=document.last.isoformat())
+    _days(sale, document)
     lines.write_totals(sale, document)
     _annotations(sale)
     stage = "ZAL" if "advance" in document.content else "ROZ" if document.content.get("settles") else ""
@@ -86,6 +83,16 @@ def _head(invoice: Element, document: Document) -> None:
         SystemInfo="Taryfikator",
     )
     head[0].attrib.update({"kodSystemowy": "FA (3)", "wersjaSchemy": "1-0E"})
+
+
+def _days(sale: Element, document: Document) -> None:
+    """An advance is dated by its receipt, so one that is invoiced before it is paid has no such day."""
+    if "received" in document.content:
+        fill(sale, P_6=document.content["received"])
+    elif document.run_id or document.first != document.last:
+        add(sale, "OkresFa", P_6_Od=document.first.isoformat(), P_6_Do=document.last.isoformat())
+    else:
+        fill(sale, P_6=document.last.isoformat())
 
 
 def _annotations(sale: Element) -> None:
