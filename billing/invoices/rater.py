@@ -3,8 +3,9 @@
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
+from decimal import Decimal
 from typing import Any, TypeAlias
 
 from billing.invoices import loading, periods, sheets
@@ -16,7 +17,7 @@ from billing.rating.inputs import Law, Supply
 from billing.rating.lines import Rating
 from common.findings import Finding, Parked
 from common.periods import Period
-from common.text import Refusal, text
+from common.text import Refusal, Text, joined, text
 from common.work import OUTAGES
 from customers.models import Contract, Customer
 
@@ -24,6 +25,7 @@ log = logging.getLogger(__name__)
 
 BEHIND = "earlier_period_unbilled"
 UNFIT = "einvoice_invalid"
+NEGATIVE = "invoice_negative"
 # Given a contract, its period, and whether no other follows: the lines that deduct its forecasts. May raise `Parked`.
 Deduct: TypeAlias = Callable[[Contract, Period, bool], list[dict[str, Any]]]
 
@@ -123,7 +125,23 @@ def _rate_one(batch: _Batch, contract: Contract, supply: Supply, extras: list[Ex
         raise Parked(UNFIT, refusal.reasons[0]) from None
     settlement = sheets.settlement(each for each in extras if each.outside_vat)
     to_pay_in = payment_days(operator, contract.payer or contract.customer)
+    if doubt := negative_total([sheet]):
+        rating = replace(rating, warnings=(*rating.warnings, Finding(NEGATIVE, doubt)))
     return Rated(rating, sheet, parties, to_pay_in, settlement, contract.joint_invoice)
+
+
+def negative_total(billed: Sequence[sheets.Sheet]) -> Text | None:
+    """What was invoiced is lowered by a correction (VAT Act, article 106j), so this says how to get one instead."""
+    gross = sheets.total(billed).gross
+    if gross >= 0:
+        return None
+    lines = [line for sheet in billed for line in sheet["lines"]]
+    said = [text("The total is {gross} zł, and a refund of invoiced amounts belongs on a correction.", gross=gross)]
+    if any("forecast" in line for line in lines):
+        said.append(text("Correct forecasts to zero until the total is no longer negative."))
+    if any("extra" in line and Decimal(line["net"]) < 0 for line in lines):
+        said.append(text("Issue the bonus or reduction on its own document, from the contract's page."))
+    return joined(said, " ")
 
 
 def payment_days(operator: Operator, payer: Customer) -> int:

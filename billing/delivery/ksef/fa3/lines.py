@@ -4,14 +4,18 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any, TypeAlias
 
+from django.db.models import Q
+
 from billing.delivery.ksef.fa3.elements import YES, Element, add, amount, exact, fill, loose, number
+from billing.delivery.ksef.models import EInvoice
 from billing.invoices import sheets
 from billing.invoices.models import Document
 from billing.invoices.sheets import Sheet
 from billing.invoices.templatetags.wording import line_name, line_unit, needs_days, unit_name
-from billing.rating.vat import Total
+from billing.rating.vat import Total, by_rate
 from common.display import say
 from common.text import Refusal, text
 
@@ -39,7 +43,7 @@ class Point:
 
 def points(document: Document, *, brief: bool) -> list[Point]:
     """A `brief` correction leaves out the lines that stay as they were."""
-    found = []
+    found, row = [], partial(_row, signed_quantity=_repeats_negative_quantities(document))
     for part in document.parts.select_related("previous") if document.corrects_id else document.parts.all():
         sheet, before = part.sheet, part.previous.sheet if document.corrects_id and part.previous else None
         old, new = before["lines"] if before else [], sheet["lines"]
@@ -48,10 +52,19 @@ def points(document: Document, *, brief: bool) -> list[Point]:
         elif before and sheet.get("cancelled"):
             new = [line | {"quantity": "0", "net": "0"} for line in old]
         # A final invoice lists the whole order. Only its totals are less the advances.
-        rows = [_row(line, before or sheet) | {"StanPrzed": YES} for line in old if "settles" not in line]
-        rows += [_row(line, sheet) for line in new if "settles" not in line]
+        rows = [row(line, before or sheet) | {"StanPrzed": YES} for line in old if "settles" not in line]
+        rows += [row(line, sheet) for line in new if "settles" not in line]
         found.append(Point(sheet, before, rows))
     return found
+
+
+def _repeats_negative_quantities(document: Document) -> bool:
+    """Release 0.1.0 put a deduction's minus on its quantity, and a correction must quote such rows as they were."""
+    if not document.corrects_id:
+        return False
+    same = Q(document=document.corrects_id) | Q(document__corrects=document.corrects_id)
+    earlier = EInvoice.objects.filter(same, document__lt=document.pk).values_list("xml", flat=True)
+    return any(b"<P_8B>-" in bytes(xml) for xml in earlier)
 
 
 def write(sale: Element, listed: list[Point]) -> None:
@@ -104,12 +117,19 @@ def name(line: Line, sheet: Sheet) -> str:
     return exact(written, text("The line “{name}”", name=loose(written[:60])), 512)
 
 
-def _row(line: Line, sheet: Sheet) -> dict[str, str]:
+def _row(line: Line, sheet: Sheet, *, signed_quantity: bool) -> dict[str, str]:
+    """A deduction has its minus on the price, because validators take a negative quantity only in a correction."""
+    quantity, price, net, rate = (Decimal(line[each]) for each in ("quantity", "unit_price", "net", "vat_rate"))
+    if quantity < 0 and not signed_quantity:
+        quantity, price = -quantity, -price
+    # The total may be a sum of the lines' own VAT only if each line shows it (VAT Act, article 106e(10)).
+    own_vat = amount(by_rate([(net, rate)], "line")[rate].vat) if sheet["vat_rounding"] == "line" else ""
     return {
         "P_7": name(line, sheet),
         "P_8A": loose(line_unit(line)),
-        "P_8B": number(line["quantity"]),
-        "P_9A": number(line["unit_price"]),
-        "P_11": amount(line["net"]),
+        "P_8B": number(quantity),
+        "P_9A": number(price),
+        "P_11": amount(net),
+        "P_11Vat": own_vat,
         "P_12": vat_rate(line["vat_rate"])[0],
     }

@@ -26,6 +26,7 @@ from customers.metering.models import Reading
 from customers.models import Contract, Customer
 from tariffs import store
 from tariffs.models import Tariff
+from tests.billing.delivery.ksef.fa3_support import checked, texts
 from tests.helpers import ADDRESS, bill, command, confirmed, contract, draft, questions, read, warned
 
 JULY, LATER = date(2010, 7, 1), date(2011, 3, 1)
@@ -62,6 +63,7 @@ def test_a_forecast_is_deducted_once_by_name_at_the_reading(pkp):
     final = settled(made)
     assert (final.net, final.parts.get().sheet["kwh"]) == (Decimal("88.28"), 300)
     assert first.number in paper.html(final)
+    assert texts(checked(first), "//P_9A") + texts(checked(final), "//FaWiersz[last()]/P_9A") == ["45.86", "-45.86"]
     assert first.number.encode() in recording.content(EInvoice.objects.get(document=final), final.number)
     read(made, {"2010-10-31": 400})
     assert deductions(bill("2010-10").documents.get()) == []
@@ -96,6 +98,17 @@ def test_too_high_a_forecast_leaves_an_overpayment_and_keeps_its_vat_rate(pkp):
     assert (deductions(final), final.gross) == ([("-45.86", "22")], Decimal("-47.49"))
     assert ledger.overpayment(made.customer) == Decimal("47.49")
     assert revising.at_once(final) is None
+    assert texts(checked(final), "//P_15") == ["-47.49"]
+
+
+def test_a_forecast_above_the_periods_charges_is_warned_of_until_it_is_corrected(pkp):
+    made = household()
+    first = forecast(made)
+    read(made, {"2010-06-30": 0, "2010-08-31": 10})
+    warning = draft("2010-08").drafts.get().checks.get(code="invoice_negative")
+    assert "Correct forecasts to zero" in str(warning.reason) and not warning.parks
+    assert texts(checked(correcting.cancel(first, JULY, "Zawyżona")), "//P_15 | //RodzajFaktury") == ["-55.95", "KOR"]
+    assert not draft("2010-08").drafts.get().checks.filter(code="invoice_negative").exists()
 
 
 def test_a_forecast_corrected_to_zero_is_not_deducted_and_its_month_is_free(pkp):

@@ -18,6 +18,7 @@ from billing.payments.models import Account, Entry
 from common import doubts
 from common.text import Refusal
 from customers import editing
+from tests.billing.delivery.ksef.fa3_support import checked
 from tests.helpers import bill, command, contract, draft, read
 
 TODAY = date(2026, 9, 15)
@@ -56,6 +57,7 @@ def test_the_months_first_purchase_collects_all_fixed_charges_so_far(installed):
     assert Entry.objects.filter(kind="payment", cash=True).count() == 3
     assert not draft("2026-05").drafts.exists()
     assert revising.at_once(third) is None
+    checked(first), checked(second), checked(third)
     assert not list(verifying.faults())
 
 
