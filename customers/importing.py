@@ -1,18 +1,22 @@
 """What every importer offers. Files are read into a plan, which can be previewed and then stored whole."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Protocol
 
+from common import doubts
 from common.periods import Period
-from common.text import Refusal, Text, text
+from common.text import Refusal, Text, joined, text
 
 # A preview names this many conflicts, and counts the rest.
 CONFLICTS_SHOWN = 50
 WARNINGS_SHOWN = 100
 DOUBTS_SHOWN = 50
+# Which day a reading stamped at midnight closes.
+DAY_BEFORE, SAME_DAY = "day-before", "same-day"
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,8 @@ class Options:
     ppe: str = ""
     # The id of a saved column mapping to read with. Without one, the content decides.
     mapping: int | None = None
+    # `DAY_BEFORE` or `SAME_DAY`. Without it, the same day is taken and the preview says that it is in doubt.
+    midnight: str = ""
     # Told the percentage read so far.
     progress: Callable[[int], None] = lambda percent: None
 
@@ -58,6 +64,8 @@ class Preview:
     # Values that are hard to believe. A screen stores them only after a tick.
     doubtful: int = 0
     doubts: list[Text] = field(default_factory=list)
+    # The date of the first reading stamped at midnight, while nobody has said which day it closes.
+    midnight: date | None = None
 
     def touch(self, point: int, day: date) -> None:
         self.touched[point] = min(day, self.touched.get(point, day))
@@ -91,6 +99,11 @@ class Preview:
             count=self.conflicting,
         )
         return Refusal(*self.conflicts, advice)
+
+
+def noting(file: File, warn: Callable[[Text], None], *, named: bool) -> AbstractContextManager[None]:
+    """While a file's table is read, what it says of the rows that it leaves out goes to `warn`."""
+    return doubts.warning(lambda note: warn(joined([file.name, note], ": ") if named else note))
 
 
 class Plan(Protocol):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from common.calendar import DayType, day_type, first_hour, hours, official_time, winter_time
 from common.periods import Period
-from tariffs.spec import Clock, Schedule
+from tariffs.spec import Clock, Schedule, Tariff
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,3 +40,10 @@ def _month_index(zoning: Zoning, month: date) -> NDArray[np.int8]:
             patterns[key] = [schedule.names.index(str(zone)) for zone in schedule.day(*key)]
         index.append(patterns[key][time.hour])
     return np.array(index, dtype=np.int8)
+
+
+def names_in_force(tariff: Tariff, group: str) -> tuple[str, ...]:
+    """The zones of a group, and those that its quality rate has of its own."""
+    rates = (rate for rate in tariff.rates if rate.schedule and (not rate.groups or group in rate.groups))
+    own = (name for rate in rates for name in tariff.schedules[str(rate.schedule)].names)
+    return (*(tariff.zones(group) if group in tariff.groups else ()), *own)

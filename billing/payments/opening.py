@@ -13,7 +13,7 @@ from django.utils import timezone
 from billing.invoices import numbering
 from billing.payments import ledger
 from billing.payments.models import Account, Entry
-from common.tables import cells, limits, sheets, table
+from common.tables import cells, fillers, limits, sheets, table
 from common.tables.table import Column
 from common.text import Refusal, Text, text
 from customers import identifiers
@@ -91,6 +91,8 @@ def _rows(source: table.Table) -> Iterator[tuple[int, dict[str, Any], Customer]]
     for number, row in source.records():
         if customer := Customer.objects.filter(code=row["customer_id"]).first():
             yield number, row, customer
+        elif fillers.is_label(row["customer_id"]) and not row.get("reference"):
+            source.note(number, fillers.totals_left_out(row["customer_id"]))
         else:
             source.fault(number, "customer_id", text("There is no customer “{code}”.", code=row["customer_id"]))
 

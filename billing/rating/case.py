@@ -13,6 +13,8 @@ from billing.rating.prices import Prices
 from billing.rating.sources import Sources
 from common.periods import Period
 from tariffs.spec import Tariff
+from tariffs.zone_names import Spelling
+from tariffs.zones import names_in_force
 
 
 def _second_counts(tariff: Tariff) -> Iterator[frozenset[str]]:
@@ -30,6 +32,9 @@ class Case:
     def __init__(self, law: Law, supply: Supply, period: Period) -> None:
         supply = supply.during(period)
         self.segments = segments.cut(law, supply, period)
+        if supply.registers.zoned:
+            names = (names_in_force(segment.tariff, segment.terms.group) for segment in reversed(self.segments))
+            supply = replace(supply, registers=supply.registers.spelt(Spelling(*names)))
         tariffs = {segment.tariff.id: segment.tariff for segment in self.segments}
         if counts := [zones for tariff in tariffs.values() for zones in _second_counts(tariff)]:
             supply = replace(supply, registers=supply.registers.also_counted_by(counts))

@@ -130,6 +130,9 @@ class Sources:
         try:
             if zoning is None:
                 use = {ALL_DAY: self._read(channel, days, TOTAL)}
+            elif len(names := zoning.schedule.names) == 1 and self._supply.registers.zones(channel, days) == {TOTAL}:
+                # A schedule's only zone is the whole day, whatever the tariff calls it.
+                use = {names[0]: self._read(channel, days, TOTAL)}
             else:
                 use = {zone: self._read(channel, days, zone) for zone in zoning.schedule.names}
                 self._check_zones_add_up(channel, days, use)
@@ -264,7 +267,7 @@ class Sources:
     def _check_zones_add_up(self, register: str, days: Period, use: dict[str, Fraction]) -> None:
         """Energy counted in a zone that the schedule lacks would go unbilled."""
         registers = self._supply.registers
-        strangers = sorted(registers.zones(register, days) - {TOTAL, *use})
+        strangers = sorted(registers.zones(register, days) - {TOTAL, *map(registers.spelling, use)})
         billed = sum(use.values(), Fraction())
         slack = 1 + billed * TOLERANCE
         if not strangers:

@@ -16,6 +16,7 @@ from common.periods import Period
 from common.text import Text, joined, text
 from tariffs.spec import ALL_DAY
 from tariffs.wording import zone_name
+from tariffs.zone_names import Spelling
 from tariffs.zones import Zoning
 
 _ON_ENERGY = (volume.energy, volume.network_variable, volume.quality, volume.oze, volume.cogeneration)
@@ -57,10 +58,13 @@ class _StatedEnergy(Energy):
             return {ALL_DAY: sum(self._kwh.values()) * share}
         if zoning != segment.zoning:
             raise _needs_meter(text("a quality rate with zones of its own"))
-        if self._kwh and set(self._kwh) != set(zones):
+        # An estimate may have been given under an earlier tariff, which spelt the zones otherwise.
+        spelling = Spelling(zones)
+        kwh = {spelling(zone): each for zone, each in self._kwh.items()}
+        if kwh and sorted(map(spelling, self._kwh)) != sorted(zones):
             reason = text("The energy must be given for these zones: {zones}.", zones=joined(map(zone_name, zones)))
             raise Parked("zone_unknown", reason)
-        return {zone: self._kwh.get(zone, 0) * share for zone in zones}
+        return {zone: kwh.get(zone, 0) * share for zone in zones}
 
 
 def forecast(law: Law, supply: Supply, days: Period, kwh: Mapping[str, int], annual: AnnualUse) -> Rating:

@@ -104,6 +104,16 @@ def day(cell: str) -> date:
     return found
 
 
+class Midnight(date):
+    """A day that was written with a time in its first hour."""
+
+
+def stamped_day(cell: str) -> date:
+    """Like `day`, but it tells a stamp of midnight from a plain date."""
+    found, timed = day(cell), _TIME.fullmatch(cell)
+    return Midnight(found.year, found.month, found.day) if timed and not int(timed[2]) else found
+
+
 def _date(cell: str) -> date | None:
     written = re.sub(r"\s*r(\.|oku)?$", "", fold(cell))
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", written):

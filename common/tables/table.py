@@ -8,8 +8,9 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from common.folding import key
-from common.tables import cells, units
+from common import doubts
+from common.folding import fold, key
+from common.tables import cells, fillers, units
 from common.tables.faults import Faults
 from common.tables.sheets import Rows, Sheet, TextSheet, WorkbookSheet
 from common.text import Refusal, Text, joined, text
@@ -19,6 +20,7 @@ HEADER_WITHIN = 40
 # Most columns repeat a few values, so this many of each are read only once.
 _REMEMBERED = 2000
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+_DATED = (cells.day, cells.stamped_day, cells.moment)
 _SLASHED_DATE = re.compile(r"(\d\d?)/(\d\d?)/\d{4}")
 
 
@@ -34,6 +36,8 @@ class Column:
     check: Callable[[Any], None] | None = None
     # It may be typed beside the figure.
     unit: str = ""
+    # It only sheds light on another column, so a header that doubles or resembles it is no fault.
+    incidental: bool = False
 
     @cached_property
     def keys(self) -> frozenset[str]:
@@ -71,7 +75,9 @@ class Table:
         self.titles = {column.name: header[place] for place, column in self.places}
         taken = {place for place, _ in self.places}
         self.ignored = [title for place, title in enumerate(header) if title and place not in taken]
-        self._columns = columns
+        # What a row of units may say under a column of numbers that has no unit of its own.
+        self.units: Sequence[str] = ("kWh", "kvarh", "kW", "%")
+        self._columns = [column for column in columns if not column.incidental]
         self._known: dict[str, dict[str, Any]] = {column.name: {} for column in columns}
         self._marks: set[str] = set()
         self._doubts: dict[tuple[str, str], tuple[int, str]] = {}
@@ -81,7 +87,7 @@ class Table:
         return [column.name for column in self._columns if column.required and column.name not in self.titles]
 
     def check_header(self) -> None:
-        names = [column.name for _, column in self.places]
+        names = [column.name for _, column in self.places if not column.incidental]
         for name in self.missing:
             self.faults.add(self.header_row, name, text("This column is required, and the header lacks it."))
         for name in dict.fromkeys(name for name in names if names.count(name) > 1):
@@ -111,13 +117,65 @@ class Table:
                 yield number, row[:width] + [""] * (width - len(row))
 
     def records(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        """Each sound row's values by column; an empty cell is None. Other rows go to `faults`."""
+        """Each sound row's values by column; an empty cell is None. Other rows go to `faults`.
+
+        A row of totals or of units is left out, and `doubts` hears of it.
+        """
         for number, row in self.body():
+            if self._is_filler(number, row):
+                continue
             before = len(self.faults)
             values = {column.name: self.read(number, column, row[place]) for place, column in self.places}
             if len(self.faults) == before:
                 yield number, values
         self.settle_doubts()
+
+    def _is_filler(self, number: int, row: list[str]) -> bool:
+        """A row that can be read as a record is always one, whatever it says."""
+        first = next(filter(None, row))
+        # This spares nearly all rows the patterns.
+        if row[0][-1:].isdigit() and " " not in first:
+            return False
+        labelled = fillers.is_label(first)
+        figures = fillers.are_figures(row[row.index(first) + 1 :] if labelled else row)
+        if not (labelled or (figures and not row[0]) or fillers.are_units(row)) or self._is_sound(row):
+            return False
+        if labelled and figures:
+            self.note(number, fillers.totals_left_out(first))
+        elif fillers.are_units(row):
+            self.check_units(number, row)
+            self.note(number, fillers.UNITS_LEFT_OUT)
+        else:
+            self.faults.add(number, "", fillers.MAYBE_TOTALS)
+            return False
+        return True
+
+    def _is_sound(self, row: list[str]) -> bool:
+        try:
+            for place, column in self.places:
+                if row[place]:
+                    column.read(units.bare(row[place], column.unit))
+        except Refusal:
+            return False
+        return all(row[place] for place, column in self.places if column.required)
+
+    def note(self, number: int, remark: Text) -> None:
+        """Tells of a row that is left out."""
+        located = text("Row {row}: {cause}", row=str(number), cause=remark)
+        sheet = self.sheet.name if isinstance(self.sheet, WorkbookSheet) else ""
+        doubts.ask(joined([f"[{sheet}]", located], " ") if sheet else located)
+
+    def check_units(self, number: int, row: list[str]) -> None:
+        """A row of units can be left out only if they are those in which the columns are read."""
+        for place, column in self.places:
+            own = [column.unit] if column.unit else self.units if column.read is cells.number else ()
+            if own and (unit := fillers.unit_in(row[place])) and unit not in map(fold, own):
+                cause = text(
+                    "This row of units says {unit}, but the column is read in: {units}.",
+                    unit=row[place],
+                    units=joined(own),
+                )
+                self.fault(number, column.name, cause)
 
     def read(self, number: int, column: Column, cell: str) -> Any:
         if not cell:
@@ -148,7 +206,7 @@ class Table:
             self._marks.add(mark if cell.count(mark) == 1 else ".,".replace(mark, ""))
             if _LIKE_THOUSANDS.fullmatch(cell):
                 self._doubts.setdefault((column.name, mark), (number, cell))
-        elif "/" in cell and column.read in (cells.day, cells.moment) and (found := _SLASHED_DATE.match(cell)):
+        elif "/" in cell and column.read in _DATED and (found := _SLASHED_DATE.match(cell)):
             if int(found[1]) > 12:
                 self._marks.add("/")
             elif int(found[1]) != int(found[2]):

@@ -14,7 +14,7 @@ from customers.contract_files import cautions, rules
 from customers.contract_files.columns import COLUMNS
 from customers.contract_files.comparing import Comparison
 from customers.contract_files.entries import Entries
-from customers.importing import File, Options, Preview, Stamp
+from customers.importing import File, Options, Preview, Stamp, noting
 from customers.models import Contract, Customer, DeliveryPoint, EarlierFacts, Terms
 from customers.signals import data_changed
 from customers.uploads import journal
@@ -32,10 +32,13 @@ def recognises(path: Path) -> bool:
 def read(files: list[File], options: Options) -> "ContractPlan":
     entries, rows = Entries(Sources(len(files), options.progress)), 0
     for file in files:
-        for place, row in entries.sources.records(file.name, file.path, COLUMNS):
-            if (rows := rows + 1) > MOST_ROWS:
-                raise Refusal(text("One import takes up to {most} rows of contracts. Split the file.", most=MOST_ROWS))
-            entries.add(place, row)
+        with noting(file, entries.sources.warn, named=len(files) > 1):
+            for place, row in entries.sources.records(file.name, file.path, COLUMNS):
+                if (rows := rows + 1) > MOST_ROWS:
+                    raise Refusal(
+                        text("One import takes up to {most} rows of contracts. Split the file.", most=MOST_ROWS)
+                    )
+                entries.add(place, row)
     _compare(entries, lock=False)
     return ContractPlan(entries)
 

@@ -1,5 +1,5 @@
 import hashlib
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -7,10 +7,12 @@ from django.utils.translation import gettext_lazy as _
 from common.display import choices
 from common.forms import Styled, checked
 from common.tables import cells
+from common.text import Text, text
 from customers import identifiers
 from customers.mappings.models import MINUTES, Mapping
 from customers.mappings.samples import MOST_KINDS, Sample
 from customers.metering.channels import CHANNELS
+from customers.metering.profile_files.headers import signature
 
 ROLES = {
     "ppe": _("Delivery point (PPE)"),
@@ -21,6 +23,7 @@ ROLES = {
     **dict(choices(CHANNELS)),
 }
 _LEFT_OUT = "-"
+_KIND_CHOICES = [("", "---------"), *choices(CHANNELS), (_LEFT_OUT, _("leave these rows out"))]
 
 
 class MappingForm(Styled, forms.ModelForm):
@@ -63,9 +66,8 @@ class MappingForm(Styled, forms.ModelForm):
         # Named after the kind, so that a choice never passes to another when the column changes.
         self._kinds = {} if self._too_many_kinds else {f"kind_{_digest(kind)}": kind for kind in kinds}
         for name, kind in self._kinds.items():
-            channels = [("", "---------"), *choices(CHANNELS), (_LEFT_OUT, _("leave these rows out"))]
             self.fields[name] = forms.ChoiceField(
-                label=kind[:80], choices=channels, error_messages={"required": _("Choose what this kind is.")}
+                label=kind[:80], choices=_KIND_CHOICES, error_messages={"required": _("Choose what this kind is.")}
             )
         self.sections = (
             (_("What each kind is"), tuple(self._kinds)),
@@ -83,13 +85,7 @@ class MappingForm(Styled, forms.ModelForm):
         chosen = [(data[name], place) for place, name in enumerate(self._roles) if data.get(name)]
         columns = self.instance.columns = dict(chosen)
         self.instance.kinds = {kind: data.get(name, "").strip(_LEFT_OUT) for name, kind in self._kinds.items()}
-        by_kind = columns.keys() & {"kind", "value"}
-        if len(columns) < len(chosen):
-            self.add_error(None, _("Two columns have the same meaning."))
-        if "start" not in columns:
-            self.add_error(None, _("Choose the column with the date."))
-        if len(by_kind) == 1 or bool(by_kind) == bool(columns.keys() & CHANNELS):
-            self.add_error(None, _("Choose either a column for each channel, or one of kinds and one of their values."))
+        _check_roles(self, [role for role, _place in chosen])
         if self._too_many_kinds:
             self.add_error(None, _("The column of kinds has too many different texts. Is it the right one?"))
         if "ppe" not in columns and not data.get("ppe") and "ppe" not in self.errors:
@@ -101,6 +97,80 @@ class MappingForm(Styled, forms.ModelForm):
         return _digest(
             repr([self.sample.header_row, [each for each in self.cleaned_data.items() if each[0] != "name"]])
         )
+
+
+class EditForm(Styled, forms.ModelForm):
+    """A saved mapping, which has its header and its kinds but no file."""
+
+    minutes = MappingForm.base_fields["minutes"]
+    further_kind = forms.CharField(label=_("A further kind, as the file writes it"), required=False, max_length=200)
+    further_channel = forms.ChoiceField(label=_("What the further kind is"), required=False, choices=_KIND_CHOICES)
+
+    class Meta(MappingForm.Meta):
+        pass
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        mapping = self.instance
+        roles = {place: role for role, place in mapping.columns.items()}
+        self._roles = [f"column_{place}" for place in range(len(mapping.header) or max(roles) + 1)]
+        for place, name in enumerate(self._roles):
+            self.fields[name] = forms.ChoiceField(
+                label=mapping.title(place),
+                choices=[("", _("not read")), *ROLES.items()],
+                required=False,
+                initial=roles.get(place, ""),
+            )
+        self._kinds = {f"kind_{_digest(kind)}": kind for kind in mapping.kinds}
+        for name, kind in self._kinds.items():
+            self.fields[name] = forms.ChoiceField(
+                label=kind[:80], choices=_KIND_CHOICES, initial=mapping.kinds[kind] or _LEFT_OUT
+            )
+        self.sections = (
+            (_("How to read the values"), ("name", "unit", "stamp", "clock", "minutes")),
+            (_("Columns"), tuple(self._roles)),
+            (_("What each kind is"), (*self._kinds, "further_kind", "further_channel")),
+        )
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        chosen = [(data[name], place) for place, name in enumerate(self._roles) if data.get(name)]
+        _check_roles(self, [role for role, _place in chosen])
+        kinds = {kind: data.get(name, "").strip(_LEFT_OUT) for name, kind in self._kinds.items()}
+        further, channel = cells.clean(data.get("further_kind", "")), data.get("further_channel")
+        if bool(further) != bool(channel):
+            self.add_error("further_kind", _("Give both the kind and what it is."))
+        elif further and signature(further) in map(signature, kinds):
+            self.add_error("further_kind", _("This kind is listed already."))
+        elif channel:
+            kinds[further] = channel.strip(_LEFT_OUT)
+        self.instance.columns = dict(chosen)
+        self.instance.kinds = kinds if "kind" in self.instance.columns else {}
+        if "kind" in self.instance.columns and not any(kinds.values()):
+            self.add_error(None, _("Choose a channel for at least one kind."))
+        return data
+
+    def changes(self) -> list[Text]:
+        """Each setting that bears on how files are read, with what it was and what it will be."""
+        found = []
+        for name in self.changed_data:
+            field = self.fields[name]
+            if name not in ("name", "further_kind") and isinstance(field, forms.ChoiceField):
+                labels = {str(value): str(label) for value, label in cast(Any, field.choices)}
+                old, new = (labels[str(value or "")] for value in (self[name].initial, self.cleaned_data[name]))
+                label = self.cleaned_data["further_kind"] if name == "further_channel" else str(field.label)
+                found.append(text("{setting}: “{old}” becomes “{new}”.", setting=label, old=old, new=new))
+        return found
+
+
+def _check_roles(form: forms.BaseForm, roles: list[str]) -> None:
+    by_kind = {"kind", "value"}.intersection(roles)
+    if len(set(roles)) < len(roles):
+        form.add_error(None, _("Two columns have the same meaning."))
+    if "start" not in roles:
+        form.add_error(None, _("Choose the column with the date."))
+    if len(by_kind) == 1 or bool(by_kind) == bool(CHANNELS.keys() & roles):
+        form.add_error(None, _("Choose either a column for each channel, or one of kinds and one of their values."))
 
 
 def _digest(written: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from common.tables import cells, sheets
+from common.tables import cells, fillers, sheets
 from common.tables.table import head
 from common.text import Refusal, text
 from customers.metering.profile_files import headers
@@ -73,6 +73,6 @@ def _likely_header(rows: list[list[str]]) -> int:
         figures = sum(bool(re.fullmatch(r"[\d\s.,:/+TZ-]*\d[\d\s.,:/+TZ-]*", cell)) for cell in row)
         if figures > 1 and all(len(each) >= len(row) - 1 or not each for each in rows[number : number + 1]) and header:
             break
-        if not figures and len(row) > 1:
+        if not figures and len(row) > 1 and not (header and fillers.are_units(row)):
             header = number
     return header

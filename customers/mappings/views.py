@@ -9,8 +9,9 @@ from django.views.decorators.http import require_POST
 
 from common.display import say
 from common.text import Refusal
-from common.views import ListPage, facts, tell_refusal
-from customers.mappings.forms import ROLES, MappingForm
+from common.views import EditPage, ListPage, facts, tell_refusal
+from customers.mappings import editing
+from customers.mappings.forms import ROLES, EditForm, MappingForm
 from customers.mappings.models import Mapping
 from customers.mappings.samples import Sample
 from customers.mappings.tables import MappingFilter, MappingTable
@@ -42,6 +43,15 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "kinds": [(kind, ROLES.get(channel, _("not read"))) for kind, channel in mapping.kinds.items()],
     }
     return render(request, "mappings/detail.html", context)
+
+
+class EditMapping(EditPage):
+    model = Mapping
+    form_class = EditForm
+
+    def save(self, form: Any) -> Mapping:
+        editing.save(form.instance, form.changes(), self.user)
+        return form.instance  # type: ignore[no-any-return]
 
 
 @require_POST

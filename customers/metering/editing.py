@@ -12,7 +12,7 @@ from common.numbers import rounded
 from common.periods import DAY
 from common.text import Refusal, Text, text
 from customers.editing import NO_DAY, announce
-from customers.metering import series
+from customers.metering import series, spellings
 from customers.metering.models import Meter, ProfileMonth, Reading
 from customers.metering.plausibility import asking
 from customers.metering.plausibility.asking import Place
@@ -20,6 +20,7 @@ from customers.metering.plausibility.profiles import Month
 from customers.metering.registers import register_name
 from customers.models import DeliveryPoint
 from customers.signals import data_changed
+from tariffs.zone_names import meaning
 
 
 def lock(points: Sequence[int]) -> None:
@@ -150,7 +151,12 @@ def withdraw_reading(reading: Reading) -> None:
 
 
 def _same_series(reading: Reading) -> "QuerySet[Reading]":
-    return Reading.objects.current().filter(meter=reading.meter, register=reading.register, zone=reading.zone)
+    own = Reading.objects.current().filter(meter=reading.meter, register=reading.register)
+    stored = own.order_by().values_list("zone", flat=True).distinct() if reading.zone else ()
+    if others := [zone for zone in stored if zone != reading.zone and meaning(zone) == meaning(reading.zone)]:
+        spelling = spellings.at([reading.meter.point_id])[reading.meter.point_id]
+        others = [zone for zone in others if spelling(zone) == spelling(reading.zone)]
+    return own.filter(zone__in=[reading.zone, *others])
 
 
 def _estimated_since(reading: Reading) -> date | None:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +15,7 @@ from common.text import Text, joined, text
 from customers.metering.channels import REGISTERS
 from tariffs.spec import ALL_DAY
 from tariffs.wording import zone_name
+from tariffs.zone_names import Spelling
 
 TOTAL = ""
 
@@ -151,11 +152,31 @@ def _inside(reading: Reading, fault: Reading) -> bool:
     return same and (fault.estimated_since or fault.day) < reading.day < fault.day
 
 
-class Registers:
-    """All readings of one delivery point."""
+def respelt(readings: list[Reading], spelling: Spelling) -> list[Reading]:
+    """With one name for each zone. Of a day's readings under two of its names, the one already so spelt counts."""
+    if all(spelling(each.zone) == each.zone for each in readings):
+        return readings
+    kept: dict[tuple[Meter, str, str, date], Reading] = {}
+    for each in readings:
+        place = each.meter, each.register, spelling(each.zone), each.day
+        if place not in kept or each.zone == place[2]:
+            kept[place] = replace(each, zone=place[2])
+    return list(kept.values())
 
-    def __init__(self, readings: Iterable[Reading] = (), contract_starts: Collection[date] = ()) -> None:
-        self.readings = sorted(readings, key=lambda reading: (reading.day, reading.meter.serial))
+
+class Registers:
+    """All readings of one delivery point. A zone is found under any of its names."""
+
+    def __init__(
+        self,
+        readings: Iterable[Reading] = (),
+        contract_starts: Collection[date] = (),
+        spelling: Spelling | None = None,
+    ) -> None:
+        self._as_stored = sorted(readings, key=lambda reading: (reading.day, reading.meter.serial))
+        self._stored_zones = {each.zone for each in self._as_stored} - {TOTAL}
+        self.spelling = spelling or Spelling()
+        self.readings = respelt(self._as_stored, self.spelling) if self._stored_zones else self._as_stored
         self.overtaken = _overtaken(self.readings) if any(each.method == "estimated" for each in self.readings) else []
         if self.overtaken:
             self.readings = [each for each in self.readings if each not in self.overtaken]
@@ -179,6 +200,20 @@ class Registers:
                 known = self._lives[register].get(meter, life)
                 self._lives[register][meter] = Period(min(life.start, known.start), max(life.stop, known.stop))
 
+    @property
+    def zoned(self) -> bool:
+        return bool(self._stored_zones)
+
+    def spelt(self, spelling: Spelling) -> "Registers":
+        """The same readings, with zones named as a tariff names them."""
+        if all(spelling(zone) == self.spelling(zone) == zone for zone in self._stored_zones):
+            view = copy(self)
+            view.spelling = spelling
+        else:
+            view = Registers(self._as_stored, self.contract_starts, spelling)
+            view._counts = self._counts
+        return view
+
     def also_counted_by(self, schedules: Iterable[frozenset[str]]) -> "Registers":
         """The same readings, where each of these sets of zones counts all the energy once more."""
         view = copy(self)
@@ -186,7 +221,8 @@ class Registers:
         return view
 
     def _full_counts(self, zones: Collection[str]) -> list[list[str]]:
-        return [sorted(count) for count in self._counts if count.issubset(zones)]
+        counts = (set(map(self.spelling, count)) for count in self._counts)
+        return [sorted(count) for count in counts if count.issubset(zones)]
 
     def moment(self, reading: Reading) -> date:
         """The day at whose start the register stood at the reading's value."""
@@ -234,6 +270,7 @@ class Registers:
 
     def spans(self, register: str, period: Period, zone: str = TOTAL) -> list[Span]:
         """The spans that measure every day of the period, or the reason why there are none."""
+        zone = self.spelling(zone)
         try:
             return self._main_spans(register, period, zone)
         except Parked:

@@ -12,7 +12,7 @@ from common.numbers import trimmed, whole
 from common.periods import add_months
 from common.text import Text, joined
 from customers import qualification
-from customers.metering import needs, registers
+from customers.metering import needs, registers, spellings
 from customers.metering.channels import REGISTERS, unit_of
 from customers.metering.models import Meter, Reading, with_changes
 from customers.metering.plausibility import points as limiting
@@ -20,6 +20,7 @@ from customers.metering.plausibility import readings as judging
 from customers.models import DeliveryPoint, Terms
 from tariffs import spec, store
 from tariffs.national import National
+from tariffs.zone_names import Spelling, meaning
 
 TIMES, FROM_UNITS = judging.TIMES, judging.FROM_UNITS
 
@@ -136,12 +137,17 @@ def of_meter(
     if history is None:
         history = list(meter.readings.current().order_by("day"))
     recent = sorted({each.day for each in history if each.day <= day} or {each.day for each in history})[-2:]
-    names = {(each.register, each.zone) for each in history if each.day in recent}
-    wanted = needed(meter.point, day, national or store.national())
-    names |= {(register, zone) for register, zone in wanted if zone or not _counts(names, register)}
+    wanted = list(needed(meter.point, day, national or store.national()))
+    spelling = _spelling(meter, {each.zone for each in history}, {zone for _, zone in wanted})
+    names = {(each.register, spelling(each.zone)) for each in history if each.day in recent}
+    names |= {(register, spelling(zone)) for register, zone in wanted if zone or not _counts(names, register)}
     found = {name: Dial(meter, *name, day) for name in sorted(names, key=lambda n: (list(REGISTERS).index(n[0]), n[1]))}
+    spelt = {(each.register, each.zone, each.day) for each in history}
     for reading in history:
-        if dial := found.get((reading.register, reading.zone)):
+        zone = spelling(reading.zone)
+        if zone != reading.zone and (reading.register, zone, reading.day) in spelt:
+            continue
+        if dial := found.get((reading.register, zone)):
             if reading.day < day:
                 dial.earlier.append(reading)
             elif reading.day == day:
@@ -149,6 +155,13 @@ def of_meter(
             elif dial.following is None and reading.method != "estimated":
                 dial.following = reading
     return list(found.values())
+
+
+def _spelling(meter: Meter, stored: set[str], wanted: set[str]) -> Spelling:
+    """The point's tariffs are asked only where a zone has two names."""
+    if len(set(map(meaning, stored | wanted))) == len(stored | wanted):
+        return Spelling()
+    return spellings.at([meter.point_id])[meter.point_id]
 
 
 def _counts(names: set[tuple[str, str]], register: str) -> bool:

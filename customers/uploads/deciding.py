@@ -34,9 +34,9 @@ def send(sent: list[File], *, kind: str = "", ppe: str = "", mapping: int | None
 
 
 @transaction.atomic
-def read_again(pk: int, *, kind: str, ppe: str, mapping: int | None) -> None:
+def read_again(pk: int, *, kind: str, ppe: str, mapping: int | None, midnight: str = "") -> None:
     upload = _locked(pk, State.REFUSED, State.PREVIEWED)
-    upload.kind, upload.ppe, upload.mapping = kind, ppe, mapping
+    upload.kind, upload.ppe, upload.mapping, upload.midnight = kind, ppe, mapping, midnight
     upload.summary, upload.unknown_layout = {}, False
     _queue(upload, State.WAITING)
 
@@ -45,6 +45,8 @@ def read_again(pk: int, *, kind: str, ppe: str, mapping: int | None) -> None:
 def approve(pk: int, *, replace: bool, user: str = "", checked: bool = False) -> None:
     """`checked` says that the user has read the preview's doubtful values, and its effect on invoices."""
     upload = _locked(pk, State.PREVIEWED)
+    if upload.summary.get("midnight"):
+        doubts.forbid(text("Say first which day the readings stamped at midnight close."))
     if upload.needs_replace and not replace:
         raise Refusal(text("Some values differ from stored ones. Tick the box to replace them, or discard the import."))
     if (count := upload.summary.get("doubtful")) and not checked:

@@ -11,7 +11,7 @@ from customers import identifiers
 from customers.mappings.models import Mapping
 from customers.models import DeliveryPoint
 from customers.uploads import archives
-from customers.uploads.models import Upload
+from customers.uploads.models import MIDNIGHTS, Upload
 
 
 class _FilesInput(forms.FileInput):
@@ -52,6 +52,12 @@ class OptionsForm(Styled, forms.Form):
         if mapping and self.cleaned_data.get("kind") not in ("", None, Upload.Kind.PROFILES):
             raise forms.ValidationError(_("Only for profiles in a layout of your own."))
         return mapping.pk if mapping else None
+
+
+class AgainForm(OptionsForm):
+    midnight = forms.ChoiceField(
+        label=_("Readings at midnight"), required=False, choices=[("", _("ask, if there are any")), *MIDNIGHTS]
+    )
 
 
 class UploadForm(OptionsForm):

@@ -90,6 +90,7 @@ def import_now(kind: str, path: Path, options: Options, *, replace: bool, user: 
             replace=replace,
             ppe=options.ppe,
             mapping=options.mapping,
+            midnight=options.midnight,
             sent_by=user,
             stored_by=user,
         )

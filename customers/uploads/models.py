@@ -5,6 +5,10 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from customers.importing import DAY_BEFORE, SAME_DAY
+
+MIDNIGHTS = [(DAY_BEFORE, _("close the day before")), (SAME_DAY, _("close their own day"))]
+
 
 class Upload(models.Model):
     """An import from the browser or a command, kept with its files and what became of them."""
@@ -30,6 +34,7 @@ class Upload(models.Model):
     ppe = models.CharField("PPE", max_length=60, blank=True, help_text=_("Only for files that name no delivery point."))
     # The id of a saved column mapping. The import outlives it.
     mapping = models.PositiveBigIntegerField(null=True, blank=True)
+    midnight = models.CharField(_("readings at midnight"), max_length=10, choices=MIDNIGHTS, blank=True, default="")
     state = models.CharField(_("state"), max_length=10, choices=State.choices, default=State.WAITING, db_index=True)
     progress = models.PositiveSmallIntegerField(default=0)
     # What the files hold, as `summary.dump` writes it, and dumped messages that say why nothing was stored.

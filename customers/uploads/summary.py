@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from common.periods import DAY
 from common.text import Text, text
 from customers.importing import CONFLICTS_SHOWN, Preview
 
@@ -22,6 +23,7 @@ def dump(preview: Preview) -> dict[str, Any]:
         "unchanged": preview.unchanged,
         "conflicting": preview.conflicting,
         "doubtful": preview.doubtful,
+        "midnight": preview.midnight and [preview.midnight.isoformat(), (preview.midnight - DAY).isoformat()],
         "conflicts_cut": len(preview.conflicts) >= CONFLICTS_SHOWN,
     }
 

@@ -20,7 +20,7 @@ from common.views import FormPage, ListPage, attempt
 from customers.contract_files import template
 from customers.importing import File
 from customers.uploads import archives, blanks, deciding, kinds
-from customers.uploads.forms import OptionsForm, UploadForm
+from customers.uploads.forms import AgainForm, UploadForm
 from customers.uploads.models import SourceFile, Upload
 from customers.uploads.tables import UploadFilter, UploadTable
 
@@ -80,7 +80,7 @@ def _on_disk(file: UploadedFile, spare: Path) -> File:
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(_UPLOADS, pk=pk)
-    form = OptionsForm(initial={"kind": upload.kind, "ppe": upload.ppe, "mapping": upload.mapping})
+    form = AgainForm(initial={name: getattr(upload, name) for name in AgainForm.base_fields})
     return render(request, "uploads/detail.html", {"upload": upload, "summary": upload.summary, "form": form})
 
 
@@ -109,7 +109,7 @@ def undo(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def read_again(request: HttpRequest, pk: int) -> HttpResponse:
-    form = OptionsForm(request.POST)
+    form = AgainForm(request.POST)
     if form.is_valid():
         return _decide(request, pk, lambda: deciding.read_again(pk, **form.cleaned_data))
     for errors in form.errors.values():

@@ -54,8 +54,9 @@ class _Job:
         files = [File(each.name, each.path) for each in upload.files.all()]
         upload.kind = upload.kind or self._recognise(files)
         importer = kinds.importer(upload.kind)
+        options = Options(ppe=upload.ppe, mapping=upload.mapping, midnight=upload.midnight, progress=self._report)
         try:
-            plan = importer.read(files, Options(ppe=upload.ppe, mapping=upload.mapping, progress=self._report))
+            plan = importer.read(files, options)
         except Refusal:
             if upload.kind == Upload.Kind.PROFILES:
                 upload.unknown_layout = not all(importer.recognises(file.path) for file in files)
@@ -88,9 +89,8 @@ class _Job:
             # An empty or damaged file is refused here, for a better reason.
             hints = list(kinds.near_misses(files[0].path))
             self.upload.unknown_layout = True
-            raise Refusal(
-                text("The layout is not known. Choose what the file holds, or compare it with a template."), *hints
-            )
+            unknown = text("The layout is not known. Choose what the file holds, or compare it with a template.")
+            raise Refusal(*hints or [unknown])
         return next(iter(found))
 
     def _store(self, plan: Plan) -> None:

@@ -7,11 +7,13 @@ from decimal import Decimal
 from functools import partial
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, StrictStr, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, PlainValidator, StrictStr, WithJsonSchema
 
+from common.calendar import WARSAW
 from common.display import say
 from common.periods import YEARS
-from common.text import Text, text
+from common.tables import cells
+from common.text import Refusal, Text, text
 
 T = TypeVar("T", bound=date)
 _TOO_MUCH = 10**10
@@ -57,8 +59,26 @@ _moment = partial(
     r"\d{4}-\d\d-\d\dT\d\d:\d\d(:00(\.0+)?)?(Z|[-+]\d\d:\d\d)",
     text("It must be a time with its offset, such as 2026-05-01T00:15+02:00."),
 )
+_STAMP = re.compile(r"(\d{4}-\d\d-\d\d)T(\d\d):\d\d(:\d\d)?(Z|[-+]\d\d:\d\d)?", re.ASCII)
 _NUMBER = WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "number"}], "examples": ["1660.5"]})
 
+
+def _stamped_day(value: Any) -> date:
+    """A day, or the day in official time of a stamp. One of 24:00 closes its own."""
+    if not (isinstance(value, str) and (stamp := _STAMP.fullmatch(value))):
+        return _day(value)
+    try:
+        moment = cells.moment(value)
+        if stamp[2] == "24":
+            return _day(stamp[1])
+        return cells.stamped_day(f"{moment.astimezone(WARSAW) if moment.tzinfo else moment:%Y-%m-%d %H:%M}")
+    except Refusal as refusal:
+        raise _wrong(refusal.reasons[0]) from None
+
+
+StampedDay = Annotated[
+    date, PlainValidator(_stamped_day), WithJsonSchema({"type": "string", "examples": ["2026-05-31"]})
+]
 Line = Annotated[StrictStr, AfterValidator(_one_line)]
 Day = Annotated[date, BeforeValidator(lambda value: _day(value))]
 Month = Annotated[date, BeforeValidator(lambda value: _month(value)), WithJsonSchema({"type": "string"})]

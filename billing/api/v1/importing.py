@@ -13,6 +13,7 @@ from pydantic import BaseModel, Field
 
 from billing.api.models import Token
 from billing.api.v1.errors import Failed, Remark, remark
+from common.tables import cells
 from common.tables.writing import never_a_formula
 from common.text import Refusal, Text, text
 from customers.importing import Options, Preview
@@ -46,12 +47,14 @@ class Stored(BaseModel):
     warnings: list[Remark]
 
 
-def store(kind: str, items: list[Item], *, replace: bool, token: Token) -> Stored:
+def store(kind: str, items: list[Item], *, replace: bool, token: Token, midnight: str = "") -> Stored:
     with TemporaryDirectory() as folder:
         path = Path(folder) / f"API-{slugify(token.name)[:60] or token.pk}.csv"
         _write(path, kind, items)
         try:
-            preview = keeping.import_now(kind, path, Options(), replace=replace, user=token.user.get_username())
+            preview = keeping.import_now(
+                kind, path, Options(midnight=midnight), replace=replace, user=token.user.get_username()
+            )
         except Refusal as refusal:
             if refusal.reasons[-1].wording == _CONFLICTS:
                 raise Failed(409, "conflict", _conflicts(refusal.reasons, items)) from None
@@ -72,6 +75,8 @@ def _write(path: Path, kind: str, items: list[Item]) -> None:
 def _cell(value: Any) -> str:
     if isinstance(value, Decimal):
         return f"{value:f}"
+    if isinstance(value, cells.Midnight):
+        return f"{value.isoformat()} 00:00"
     if isinstance(value, date):
         return value.isoformat()
     # The file can be downloaded. A space keeps a spreadsheet from taking a formula, and the importer drops it.

@@ -9,10 +9,11 @@ from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt, create
 from billing.api.v1 import importing
 from billing.api.v1.access import Bearer
 from billing.api.v1.errors import failures
-from billing.api.v1.fields import Day, Line, Moment, Quantity
+from billing.api.v1.fields import Line, Moment, Quantity, StampedDay
 from billing.api.v1.importing import Stored
 from common.access.roles import Role
 from common.display import say
+from common.tables import cells
 from common.text import text
 from customers.metering.channels import CHANNELS, METHODS, REGISTERS, unit_of
 from customers.uploads.models import Upload
@@ -59,11 +60,11 @@ else:
 class ReadingItem(Closed):
     ppe: Line = _PPE
     meter: Line = Field(min_length=1, description="An unknown meter is created.", examples=["A0000001"])
-    date: Day = Field(description="The register's state at the end of this day.")
+    date: StampedDay = Field(description="The register's state at the end of this day. A time may follow it.")
     # A field named `register` would shadow a method of every model.
     register_: Register = Field(alias="register", title="Register")
     value: Quantity
-    zone: Line | None = Field(None, description="As the tariff names it. None for the whole day.")
+    zone: Line | None = Field(None, description="As the tariff names it, or by a usual name. None for the whole day.")
     multiplier: Quantity | None = None
     digits: StrictInt | None = Field(None, description="Before the decimal mark; needed to recognise a rollover.")
     method: Method | None = None
@@ -79,6 +80,16 @@ class Readings(Closed):
 
     items: list[ReadingItem] = Field(min_length=1)
     replace: StrictBool = _REPLACE
+    midnight: Literal["day-before", "same-day"] | None = Field(
+        None, description="The day that a reading stamped 00:00 closes. Required if there is one."
+    )
+
+    @model_validator(mode="after")
+    def _midnight_is_settled(self) -> "Readings":
+        if self.midnight is None and any(isinstance(item.date, cells.Midnight) for item in self.items):
+            advice = text('A reading is stamped at midnight. Send "midnight": "day-before" or "same-day".')
+            raise ValueError(say(advice))
+        return self
 
 
 class Profiles(Closed):
@@ -102,4 +113,5 @@ def send_profiles(request: HttpRequest, body: Profiles) -> Stored:
 
 def _store(request: Any, kind: str, body: Readings | Profiles) -> Stored:
     items = [{name.rstrip("_"): value for name, value in item if value is not None} for item in body.items]
-    return importing.store(kind, items, replace=body.replace, token=request.auth)
+    midnight = getattr(body, "midnight", None) or ""
+    return importing.store(kind, items, replace=body.replace, token=request.auth, midnight=midnight)

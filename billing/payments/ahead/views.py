@@ -26,6 +26,7 @@ from common.views import attempt, tell_errors, tell_refusal
 from customers.models import Contract
 from customers.screens.contract_page import ContractPage
 from tariffs.spec import ALL_DAY
+from tariffs.zone_names import Spelling
 
 # One press of the button issues a page of this many.
 PAGE = 200
@@ -118,11 +119,11 @@ class PlanPage(_ZonedPage):
     def get_form_kwargs(self) -> dict[str, Any]:
         start = self.contract.first_unbilled
         plan = Plan.objects.filter(contract=self.contract).first() or Plan(since=start.replace(day=1))
+        zones = self.zones(max(start, *self.contract.terms.current().values_list("start", flat=True)))
         initial = {"since": plan.since, "trend": plan.trend} | {
-            f"kwh_{zone}": kwh for zone, kwh in plan.estimate.items()
+            f"kwh_{Spelling(zones)(zone)}": kwh for zone, kwh in plan.estimate.items()
         }
-        latest = max(start, *self.contract.terms.current().values_list("start", flat=True))
-        return super().get_form_kwargs() | {"initial": initial, "zones": self.zones(latest)}
+        return super().get_form_kwargs() | {"initial": initial, "zones": zones}
 
     def save(self, form: forms.PlanForm) -> Contract:
         since, trend = form.cleaned_data["since"], form.cleaned_data["trend"]

@@ -14,13 +14,14 @@ from common.display import say
 from common.periods import Period, add_months
 from common.text import Text
 from customers.editing import announce
-from customers.metering import editing, rounds, series, stored
+from customers.metering import editing, rounds, series, spellings, stored
 from customers.metering.estimates import profiles, readings
 from customers.metering.estimates.comparable import Evidence
 from customers.metering.estimates.request import Request
 from customers.metering.models import ProfileEstimate, ProfileMonth, Reading
 from customers.metering.registers import Registers
 from customers.models import DeliveryPoint
+from tariffs.zone_names import meaning
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,20 @@ def propose(point: DeliveryPoint, request: Request) -> Proposals:
     months = Q(point=point, month__range=(add_months(days.start, -14), add_months(days.stop, 3)))
     profile = series.Profile(stored.profile_months(months)[point.pk])
     read, starts = stored.readings([point.pk])[point.pk], set(point.contracts.values_list("start", flat=True))
+    spelling = spellings.at([point.pk])[point.pk]
     reserve = Registers(
-        (replace(each, meter=replace(each.meter, reserve=False)) for each in read if each.meter.reserve), starts
+        (replace(each, meter=replace(each.meter, reserve=False)) for each in read if each.meter.reserve),
+        starts,
+        spelling,
     )
     dials = [dial for dial in _dials(point, request) if not dial.meter.reserve]
     proposed: list[readings.Proposal] = []
     for meter in dict.fromkeys(dial.meter for dial in dials):
         # Meters that work side by side are each compared with their own past, which includes their forerunners.
         beside = {dial.meter.serial for dial in dials} - {meter.serial}
-        main = Registers((each for each in read if not each.meter.reserve and each.meter.serial not in beside), starts)
+        main = Registers(
+            (each for each in read if not each.meter.reserve and each.meter.serial not in beside), starts, spelling
+        )
         evidence = Evidence(main, Registers() if beside else reserve, series.Profile() if beside else profile)
         for day in sorted({dial.day for dial in dials}):
             proposed += readings.propose(
@@ -62,8 +68,9 @@ def _dials(point: DeliveryPoint, request: Request) -> list[rounds.Dial]:
         return [dial for dial in dials if dial.previous or dial.register == "max_demand"]
     dials = rounds.dials([point], last)
     # Between two real readings, use is spread by days and needs no estimate.
-    read_later = set(real.filter(day__gt=last).exclude(register="max_demand").values_list("meter", "register", "zone"))
-    return [dial for dial in dials if (dial.meter.pk, dial.register, dial.zone) not in read_later]
+    later = real.filter(day__gt=last).exclude(register="max_demand").values_list("meter", "register", "zone")
+    read_later = {(meter, register, meaning(zone)) for meter, register, zone in later}
+    return [dial for dial in dials if (dial.meter.pk, dial.register, meaning(dial.zone)) not in read_later]
 
 
 def _printed(how: Text) -> str:

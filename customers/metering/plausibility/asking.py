@@ -14,6 +14,8 @@ from customers.metering import stored
 from customers.metering.models import Reading
 from customers.metering.plausibility import points, profiles, readings
 from customers.metering.plausibility.readings import Kind, Series
+from customers.metering.registers import respelt
+from tariffs.zone_names import Spelling
 
 _MOST_QUESTIONS = 20
 
@@ -54,12 +56,14 @@ def _is_worth_asking(doubt: readings.Doubt) -> bool:
 def _doubts(fresh: Mapping[Place, Decimal | None]) -> Iterator[tuple[Place, readings.Doubt]]:
     ids = sorted({place.point for place in fresh})
     days: dict[tuple[int, str, str, str], dict[date, Decimal | None]] = defaultdict(dict)
+    zones = defaultdict(set)
     for place, old in fresh.items():
         days[place[:4]][place.day] = old
+        zones[place.point].add(place.zone)
     known, read = points.load(ids), stored.readings(ids)
     for point in ids:
         states: dict[tuple, dict[date, readings.State]] = defaultdict(dict)
-        for each in read[point]:
+        for each in respelt(read[point], Spelling(zones[point])):
             states[each.meter, each.register, each.zone][each.day] = each
         everything = [
             Series(meter, register, zone, own, days[point, meter.serial, register, zone])

@@ -1,7 +1,7 @@
 """A chunk's columns as arrays of integers. Each distinct code or stamp is read once, and numbers in bulk."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ from common.tables import cells
 from common.tables.faults import MOST
 from common.tables.table import Table
 from common.text import Refusal, Text, text
-from customers.metering.profile_files import chunks
+from customers.metering.profile_files import chunks, strays
 from customers.metering.profile_files.source import Source
 from customers.metering.profile_files.staging import Integers
 from customers.metering.profile_files.stamps import Clock, Skipped
@@ -31,13 +31,19 @@ _MOST_REMEMBERED = 150_000
 ROUNDED = text("Values with more than six decimals of a kWh are rounded to six.")
 
 
-def chunks_of(table: Table, source: Source, anchor: str) -> Iterator["Chunk"]:
-    """`anchor` names a column that no row of data leaves empty."""
+def chunks_of(table: Table, source: Source, anchor: str, units: Sequence[str] = ()) -> Iterator["Chunk"]:
+    """`anchor` names a column that no row of data leaves empty. `units` are those that a mapping states."""
+    table.units = units or ("kWh", "kvarh")
     memory: dict[str, dict[str, int | Refusal]] = {}
     place = next(place for place, column in table.places if column.name == anchor)
     for frame in chunks.frames(table, place, source.advance):
-        if frame.height:
-            yield Chunk(frame, table, source, memory)
+        if (intervals := strays.without_fillers(frame, table, source, place)).height:
+            chunk = Chunk(intervals, table, source, memory)
+            if not units:
+                strays.check_unit_column(intervals, table)
+            if source.hourly and not memory:
+                strays.refuse_days(chunk.distinct(anchor)[0])
+            yield chunk
     table.settle_doubts()
 
 

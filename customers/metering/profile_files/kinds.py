@@ -22,6 +22,7 @@ def channels(chunk: Chunk, kinds: Mapping[str, str]) -> Integers:
             raise Refusal(text("The kind of energy “{value}” is not known.", value=cell[:80]))
         if known[_key(cell)] == DERIVED:
             chunk.source.warn(text("Rows of the kind “{value}” are left out.", value=cell[:80]))
+            chunk.source.left_out = True
             return LEFT_OUT
         return CHANNEL_NUMBERS[known[_key(cell)]]
 

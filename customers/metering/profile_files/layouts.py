@@ -10,12 +10,18 @@ from common.tables.table import Table, candidates, head
 from common.text import Refusal, Text, joined, text
 from customers.importing import File, Options
 from customers.mappings.models import Mapping
+from customers.metering.channels import CHANNELS
 from customers.metering.profile_files import elicznik, enea, iec, mapped, pge, standard, tauron_report
 from customers.metering.profile_files.iec import profile as iec_profile
 from customers.metering.profile_files.source import Source
 
 # Each has `NAME`, `table_of(sheet)` and `read(table, source)`.
 _BUILT_IN = (standard, tauron_report, elicznik, enea, pge)
+# Each has `cut_table_of(sheet)` for its table with fewer columns. That is less certain, so saved mappings come first.
+_CUT = (elicznik, enea)
+ONLY_BALANCED = text(
+    "Energy after balancing is not what the meter counted, and is not imported. Export the energy before balancing."
+)
 
 
 class Ambiguous(Refusal):
@@ -80,6 +86,9 @@ def _part(sheet: sheets.Sheet, chosen: Mapping | None) -> Part | None:
         raise Ambiguous(text("Several saved mappings have this header: {names}. Choose one (--mapping).", names=names))
     for mapping, table in fitting:
         return Part(text("the mapping “{name}”", name=mapping.name), partial(mapped.read, mapping, table), table)
+    for layout in () if chosen else _CUT:
+        if table := layout.cut_table_of(sheet):
+            return Part(layout.NAME, partial(layout.read, table), table)
     return None
 
 
@@ -89,6 +98,13 @@ def _why_unknown(file: File, readings: Sequence[sheets.Sheet]) -> list[Text]:
     tables = candidates(readings, standard.COLUMNS)
     if not tables:
         return [text("The file is empty.")]
+    if any(map(enea.is_only_balanced, readings)):
+        return [ONLY_BALANCED]
+    if lacking := _lacking(readings, tables[0]):
+        return [
+            text("It is like a known table, but lacks the columns: {columns}.", columns=joined(lacking)),
+            text("For any other table, save a column mapping."),
+        ]
     reasons = [
         text(
             "The layout is not known. A profile table has the columns ppe, start and channels in kWh, such as "
@@ -101,3 +117,12 @@ def _why_unknown(file: File, readings: Sequence[sheets.Sheet]) -> list[Text]:
         except Refusal as refusal:
             reasons += refusal.reasons
     return reasons
+
+
+def _lacking(readings: Sequence[sheets.Sheet], own: Table) -> list[str]:
+    """The columns that would make the file one of Tauron's, or the standard table."""
+    if lacking := tauron_report.lacking(readings) or elicznik.lacking(readings):
+        return lacking
+    if len(own.places) < 2 or own.ignored:
+        return []
+    return own.missing + ([] if own.titles.keys() & CHANNELS else ["active_import"])

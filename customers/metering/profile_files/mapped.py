@@ -19,6 +19,7 @@ from customers.metering.profile_files.stamps import ZONES, Clock
 
 # One of each unit is ten to this power in millionths of a kWh.
 _DIGITS = {"kWh": 6, "Wh": 3, "MWh": 9, "kW": 6}
+_UNITS = {"kWh": ("kWh", "kvarh"), "Wh": ("Wh", "varh"), "MWh": ("MWh", "Mvarh"), "kW": ("kW", "kvar")}
 _STEPS = {None: 0, 15: Mark.QUARTER, 60: Mark.HOUR}
 _RANGE = re.compile(r"(\d\d?(?::\d\d){0,2}) ?[-–] ?(\d\d?(?::\d\d){0,2})")
 
@@ -44,7 +45,7 @@ def table_of(mapping: Mapping, sheet: Sheet, *, chosen: bool) -> Table | None:
 def read(mapping: Mapping, table: Table, source: Source) -> None:
     clock, digits = Clock(ZONES[mapping.clock], end=mapping.stamp == "end"), _DIGITS[mapping.unit]
     marks = _STEPS[mapping.minutes] | (Mark.POWER if mapping.unit == "kW" else 0)
-    for chunk in chunks_of(table, source, "start"):
+    for chunk in chunks_of(table, source, "start", _UNITS[mapping.unit]):
         series: list[tuple[Integers | int, Integers]]
         if "kind" in chunk:
             channels = kinds.channels(chunk, mapping.kinds)

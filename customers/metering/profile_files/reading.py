@@ -57,7 +57,8 @@ class _Reading:
         if self._reasons:
             raise Refusal(*self._reasons)
         if not self._plan:
-            raise Refusal(text("The file holds no values to store."), *self._plan.warnings)
+            advice = [layouts.ONLY_BALANCED] if any(source.left_out for source in self._sources) else []
+            raise Refusal(text("The file holds no values to store."), *self._plan.warnings, *advice)
         self._advance(100, 0, 0)
 
     def _read(self, file: File, advance: Callable[[float], None]) -> None:

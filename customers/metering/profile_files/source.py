@@ -54,6 +54,8 @@ class Source:
     faults: Faults = field(default_factory=Faults)
     # The layout is hourly, unless a stamp shows otherwise.
     hourly: bool = False
+    # Some rows were of a kind that is not read.
+    left_out: bool = False
     spacing: dict[int, Spacing] = field(default_factory=dict)
     # Each warning with its first row and its number of rows.
     _warnings: dict[str, tuple[Text, int, int]] = field(default_factory=dict)

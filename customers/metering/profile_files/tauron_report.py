@@ -1,11 +1,13 @@
 """Tauron's report for business customers: seven columns, end stamps, and the completeness of each value."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from common.numbers import whole
 from common.tables import cells
 from common.tables.sheets import Sheet
-from common.tables.table import Column, Table
+from common.tables.table import Column, Table, candidates
 from common.text import Refusal, text
 from customers.metering.profile_files import headers, kinds
 from customers.metering.profile_files.columns import chunks_of
@@ -39,6 +41,12 @@ _DOUBLE = 200_00
 
 def table_of(sheet: Sheet) -> Table | None:
     return headers.named(sheet, _COLUMNS)
+
+
+def lacking(readings: Sequence[Sheet]) -> list[str]:
+    """The titles of the columns that a file with most of the report's lacks."""
+    missing = [name for table in candidates(readings, _COLUMNS)[:1] if len(table.places) > 3 for name in table.missing]
+    return [column.aliases.split("|")[0] for column in _COLUMNS if column.name in missing]
 
 
 def read(table: Table, source: Source) -> None:

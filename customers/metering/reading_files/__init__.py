@@ -6,8 +6,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from common.tables.sources import Sources, has_header
+from common.text import Refusal
 from common.work import batched
-from customers.importing import File, Options, Preview, Stamp
+from customers.importing import File, Options, Preview, Stamp, noting
 from customers.metering.models import Reading
 from customers.metering.profile_files import iec
 from customers.metering.reading_files.columns import COLUMNS
@@ -43,9 +44,11 @@ class ReadingPlan:
         self._sources = Sources(files, options.progress)
         self._reader = Reader(self._sources, options)
         self._spool = Spool()
+        self._several = files > 1
 
     def add(self, file: File) -> None:
-        self._spool.add(self._reader.rows(file))
+        with noting(file, self._sources.warn, named=self._several):
+            self._spool.add(self._reader.rows(file))
 
     def preview(self) -> Preview:
         comparison = Comparison(self._sources)
@@ -63,7 +66,7 @@ class ReadingPlan:
                 _write(writes, stamp)
         preview = self._concluded(comparison)
         if preview.conflicting and not replace:
-            raise preview.refusal_of_conflicts()
+            raise Refusal(*self._reader.midnights.unsettled(), *preview.refusal_of_conflicts().reasons)
         if preview.touched:
             data_changed.send(None, points=preview.touched)
         return preview
@@ -72,8 +75,13 @@ class ReadingPlan:
         self._spool.close()
 
     def _concluded(self, comparison: Comparison) -> Preview:
-        self._sources.refuse()
+        try:
+            self._sources.refuse()
+        except Refusal as refusal:
+            # Midnight taken for the wrong day may be what makes two rows disagree.
+            raise Refusal(*refusal.reasons, *self._reader.midnights.unsettled()) from None
         comparison.preview.layouts, comparison.preview.totals = self._reader.layouts, comparison.totals()
+        self._reader.midnights.tell(comparison.preview)
         return comparison.preview
 
 

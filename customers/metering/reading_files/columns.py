@@ -6,6 +6,8 @@ from common.tables.table import Column
 from customers import identifiers
 from customers.metering.channels import REGISTERS
 from customers.metering.models import Meter, Reading
+from tariffs import zone_names
+from tariffs.spec import ALL_DAY
 
 _REGISTER_NAMES = {
     "active_import": "energia czynna pobrana|energia czynna|czynna pobrana|czynna|pobór|1.8.0",
@@ -27,19 +29,7 @@ _REGISTER_NAMES = {
     "water_pumped": "woda przepompowana",
     "water_total": "woda pobrana przez turbiny",
 }
-_ZONE_NAMES = {
-    "": "all_day|całodobowa|całodobowo|cała doba|suma|razem|total",
-    "day": "day|dzienna|dzień",
-    "night": "night|nocna|noc",
-    "peak": "peak|szczytowa|szczyt",
-    "off_peak": "off_peak|pozaszczytowa|pozaszczyt|poza szczytem",
-    "morning_peak": "morning_peak|szczyt przedpołudniowy|przedpołudniowa",
-    "afternoon_peak": "afternoon_peak|szczyt popołudniowy|popołudniowa",
-    "rest": "rest|pozostałe godziny|pozostałe godziny doby|reszta doby|pozostałe",
-    "high": "high|wysoka",
-    "low": "low|niska",
-}
-_ZONES = {key(name): code for code, names in _ZONE_NAMES.items() for name in names.split("|")}
+_WHOLE_DAY = {"suma", "razem", "total"}
 _register = cells.one_of({code: f"{_REGISTER_NAMES.get(code, '')}|{label}" for code, label in REGISTERS.items()})
 _method = cells.one_of(
     {
@@ -57,7 +47,9 @@ def polish_register(code: str) -> str:
 
 def usual_zone(written: str) -> str | None:
     """The code of a zone that tariffs usually have. The whole day's is empty."""
-    return _ZONES.get(key(written).removeprefix("strefa")) if written.strip("-–—") else ""
+    code = zone_names.usual(written) or zone_names.usual(key(written))
+    whole_day = code == ALL_DAY or key(written).removeprefix("strefa") in _WHOLE_DAY or not written.strip("-–—")
+    return "" if whole_day else code
 
 
 COLUMNS = [
@@ -70,7 +62,7 @@ COLUMNS = [
         "A0000001",
         limits.of(Meter, "serial"),
     ),
-    Column("date", "Data odczytu|Data|Dzień|reading date", cells.day, True, "2026-05-31"),
+    Column("date", "Data odczytu|Data|Dzień|reading date", cells.stamped_day, True, "2026-05-31"),
     Column("register", "Rejestr|Liczydło|Wielkość|Rodzaj energii", _register, True, "energia czynna pobrana"),
     Column("zone", "Strefa|Strefa czasowa", str, False, "całodobowa", limits.of(Reading, "zone")),
     Column(
@@ -86,6 +78,6 @@ COLUMNS = [
     Column("method", "Sposób odczytu|Sposób|Metoda|Rodzaj odczytu|Typ odczytu", _method, False, "fizyczny"),
     Column("note", "Uwagi|Uwaga|Notatka|notes", str, False, "", limits.of(Reading, "note")),
     # A second, optional reading of the same register, for the annual use of a contract that is moved in.
-    Column("year_ago_date", "Data sprzed roku", cells.day),
+    Column("year_ago_date", "Data sprzed roku", cells.stamped_day),
     Column("year_ago_value", "Wskazanie sprzed roku", cells.number, check=limits.of(Reading, "value")),
 ]

@@ -14,7 +14,7 @@ from common.periods import DAY
 from common.tables.sources import Sources
 from common.text import Text, text
 from customers.importing import Preview
-from customers.metering import registers
+from customers.metering import registers, spellings
 from customers.metering.channels import REGISTERS, unit_of
 from customers.metering.models import Meter, Reading
 from customers.metering.plausibility import points as limiting
@@ -22,6 +22,7 @@ from customers.metering.plausibility import readings as judging
 from customers.metering.reading_files.meters import Meters
 from customers.metering.reading_files.spool import Row
 from customers.models import DeliveryPoint
+from tariffs.zone_names import Spelling
 
 ESTIMATED = "estimated"
 
@@ -56,7 +57,9 @@ class Comparison:
         found = DeliveryPoint.objects.filter(ppe__in=rows)
         points = dict((found.select_for_update() if lock else found).values_list("ppe", "pk"))
         writes = Writes(Meters(list(points.values()), self.sources, self.preview))
-        history, limits = _history(list(points.values())), limiting.load(list(points.values()))
+        zoned = [point for ppe, point in points.items() if any(row.zone for row in rows[ppe])]
+        spelt = spellings.at(zoned) if zoned else {}
+        history, limits = _history(list(points.values()), spelt), limiting.load(list(points.values()))
         for ppe, own in rows.items():
             if ppe not in points:
                 cause = text("There is no delivery point {ppe}. Import its contract first.", ppe=ppe)
@@ -65,7 +68,7 @@ class Comparison:
             self.preview.points += 1
             self.preview.cover(min(row.day for row in own), max(row.day for row in own))
             point = points[ppe]
-            assigned = writes.meters.assign(point, own)
+            assigned = writes.meters.assign(point, _respelt(own, spelt[point]) if point in spelt else own)
             judged = [series for meter, its in assigned for series in self._meter(meter, its, history, writes)]
             judged += _forerunners(judged, writes.meters.stored_at(point), history)
             for doubt in judging.doubts(limits[point], judged, self._today):
@@ -205,11 +208,17 @@ def _forerunners(judged: list[judging.Series], meters: list[Meter], history: His
     ]
 
 
-def _history(points: list[int]) -> History:
+def _respelt(rows: list[Row], spelling: Spelling) -> list[Row]:
+    return [row if (zone := spelling(row.zone)) == row.zone else row._replace(zone=zone) for row in rows]
+
+
+def _history(points: list[int], spelt: dict[int, Spelling]) -> History:
     history: History = defaultdict(dict)
     rows = Reading.objects.current().filter(meter__point__in=points).order_by()
-    for meter, register, zone, day, pk, value, method, estimated_use in rows.values_list(
-        "meter", "register", "zone", "day", "pk", "value", "method", "estimated_use"
+    for point, meter, register, zone, day, pk, value, method, estimated_use in rows.values_list(
+        "meter__point", "meter", "register", "zone", "day", "pk", "value", "method", "estimated_use"
     ):
-        history[meter, register, zone][day] = Stored(pk, value, method, estimated_use)
+        name = spelt[point](zone) if point in spelt else zone
+        if name == zone or day not in history[meter, register, name]:
+            history[meter, register, name][day] = Stored(pk, value, method, estimated_use)
     return history

@@ -13,10 +13,13 @@ from common.text import Refusal, Text, text
 from customers.importing import File, Options
 from customers.metering.profile_files import iec
 from customers.metering.reading_files.columns import COLUMNS, usual_zone
+from customers.metering.reading_files.midnight import TIME, Midnights
 from customers.metering.reading_files.spool import Row
 from tariffs import spec, store
+from tariffs.zone_names import meaning
 
 _TABLE = text("Table of readings")
+_READ = [*COLUMNS, TIME]
 _DUMP = text("Registers read out in IEC 62056-21")
 
 
@@ -31,14 +34,16 @@ class Reader:
     def __init__(self, sources: Sources, options: Options) -> None:
         self._sources, self._options = sources, options
         self.layouts: list[Text] = []
+        self.midnights = Midnights(sources, options.midnight)
         schedules = [schedule for tariff in store.active() for schedule in tariff.schedules.values()]
         self._tariff_zones = {key(name): name for each in schedules for name in each.names if name != spec.ALL_DAY}
+        self._meant = {meaning(name): name for name in self._tariff_zones.values()}
         self._zones = {name: name for each in schedules for name in each.names if name != spec.ALL_DAY} | {"": ""}
 
     def rows(self, file: File) -> Iterator[Row]:
         dump = is_dump(file.path)
         self._note(_DUMP if dump else _TABLE)
-        for place, values in self._dumped(file) if dump else self._sources.records(file.name, file.path, COLUMNS):
+        for place, values in self._dumped(file) if dump else self._sources.records(file.name, file.path, _READ):
             if self._options.ppe not in ("", values["ppe"]):
                 cause = text(
                     "The row is for {ppe}, but the file was given for {given}.",
@@ -55,7 +60,7 @@ class Reader:
         if day is None or day >= row.day:
             self._sources.fault(row.place, "year_ago_date", text("Give a date before {day}.", day=row.day))
         else:
-            yield row._replace(day=day, value=value, method="", note="")
+            yield row._replace(day=self.midnights.day(row.place, day), value=value, method="", note="")
 
     def _dumped(self, file: File) -> Iterator[tuple[Place, dict[str, Any]]]:
         source, found = self._sources.begin(file.name), False
@@ -90,7 +95,7 @@ class Reader:
             values["meter"],
             values["register"],
             self._zone(place, values.get("zone") or ""),
-            values["date"],
+            self.midnights.day(place, values["date"], values.get("time")),
             values["value"],
             values.get("multiplier"),
             values.get("digits"),
@@ -102,6 +107,8 @@ class Reader:
         """Zone names are free, so a tariff's own spelling comes before the usual ones."""
         if written not in self._zones:
             zone = self._tariff_zones.get(key(written)) or usual_zone(written)
+            if zone is None:
+                zone = self._meant.get(meaning(written))
             if zone is None:
                 note = text("No tariff has a zone “{zone}”. It is stored as written.", zone=written)
                 self._sources.warn(self._sources.at(place, note))

@@ -12,7 +12,7 @@ from common.forms import Styled
 from common.numbers import trimmed, whole
 from common.periods import Period
 from common.text import text
-from customers.metering import registers, rounds, series
+from customers.metering import registers, rounds, series, spellings
 from customers.metering.channels import METHODS
 from customers.metering.models import Meter, MultiplierChange, ProfileMonth, Reading
 from customers.models import Terms
@@ -60,6 +60,10 @@ class ReadingForm(Styled, forms.ModelForm):
         tariffs = store.active({each.tariff.code for each in terms})
         zones = [zone for tariff in tariffs for schedule in tariff.schedules.values() for zone in schedule.names]
         zones += meter.readings.exclude(zone="").order_by("zone").values_list("zone", flat=True).distinct()
+        # Each zone is offered once, and a stored reading keeps its own spelling.
+        spelling = spellings.at([meter.point_id])[meter.point_id]
+        kept = {spelling(self.instance.zone): self.instance.zone}
+        zones = [kept.get(spelling(zone), spelling(zone)) for zone in zones]
         self.fields["zone"] = forms.ChoiceField(
             label=_("Zone"),
             required=False,

@@ -157,3 +157,25 @@ def test_doubtful_values_are_stored_and_named_in_the_answer(program):
     assert warning["item"] == 1 and "three times the contracted power" in str(warning)
     answer = program.send("profiles", interval(active_import="1125"))
     assert counts(answer) == (1, 0, 0) and "in Wh instead of kWh" in str(answer.json()["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("stamp", "choice", "day"),
+    [
+        ("2026-06-01T00:00", "day-before", "2026-05-31"),
+        ("2026-05-31T22:00Z", "day-before", "2026-05-31"),
+        ("2026-06-01T00:00+02:00", "same-day", "2026-06-01"),
+        ("2026-05-31T24:00", None, "2026-05-31"),
+        ("2026-05-31", "day-before", "2026-05-31"),
+    ],
+)
+def test_a_reading_s_stamp_closes_the_day_that_the_request_names(program, stamp, choice, day):
+    contract()
+    assert counts(program.send("readings", reading(date=stamp), midnight=choice)) == (1, 0, 0)
+    assert str(Reading.objects.get().day) == day
+
+
+def test_a_reading_at_midnight_is_refused_until_the_request_says_what_it_closes(program):
+    contract()
+    answer = program.send("readings", reading(date="2026-06-01T00:00"))
+    assert (answer.status_code, "day-before" in answer.text, Reading.objects.count()) == (422, True, 0)

@@ -12,7 +12,7 @@ from customers.mappings.samples import Sample
 from customers.uploads import deciding
 from customers.uploads.models import Upload
 from tests.customers.profiles.support import PPE, load, months, refused, stored
-from tests.helpers import command
+from tests.helpers import command, confirmed, questions
 
 pytestmark = pytest.mark.usefixtures("points")
 HEADER = "Doba;Czas;A+;A-"
@@ -128,3 +128,38 @@ def test_mappings_are_listed_shown_and_deleted(clerk):
     clerk.post(reverse("mappings:mapping_delete", args=[saved.pk]))
 
     assert not Mapping.objects.exists()
+
+
+def edit_page(clerk, saved):
+    """The address, and the form as it is shown."""
+    url = reverse("mappings:mapping_edit", args=[saved.pk])
+    page = clerk.get(url)
+    shown = {field.name: field.value() or "" for field in page.context["form"]}
+    return url, shown | {"version": page.context["view"].version()}
+
+
+def test_an_edit_says_what_it_changes_and_a_waiting_preview_is_made_again(clerk, write):
+    url, typed = edit_page(clerk, mapping(minutes=15))
+    upload = deciding.send([File("own.csv", write(HEADER, "01.05.2026;10:15;6000;0"))], ppe=PPE)
+    command("work")
+    typed |= {"unit": "Wh", "column_3": ""}
+
+    assert "“kWh, kvarh” becomes “Wh, varh”" in questions(clerk.post(url, typed))
+    assert Mapping.objects.get().unit == "kWh"
+    confirmed(clerk, url, typed)
+    assert Upload.objects.get().state == Upload.State.WAITING
+    command("work")
+    deciding.approve(upload.pk, replace=False)
+    command("work")
+
+    assert (list(stored().values()), stored("active_export")) == ([6], {})
+
+
+def test_an_edit_adds_a_kind_and_keeps_the_rules_of_a_new_mapping(clerk):
+    saved = mapping(columns={"start": 0, "kind": 2, "value": 3}, kinds={"A+": "active_import", "Q": ""})
+    url, typed = edit_page(clerk, saved)
+
+    assert "Choose the column with the date." in clerk.post(url, typed | {"column_0": ""}).text
+    confirmed(clerk, url, typed | {"further_kind": "A-", "further_channel": "active_export"})
+
+    assert Mapping.objects.get().kinds == {"A+": "active_import", "Q": "", "A-": "active_export"}

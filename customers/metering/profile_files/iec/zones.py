@@ -4,6 +4,7 @@ from datetime import date
 
 from customers.models import Terms
 from tariffs import store
+from tariffs.zone_names import meaning
 
 # Polish meters number the zones from the dearest of the day to the rest.
 _ORDERS = (
@@ -26,4 +27,6 @@ def in_meter_order(point: int, day: date) -> list[str]:
     if len(names) == 1:
         return []
     numbered = [f"T{number}" for number in range(1, len(names) + 1)]
-    return next((list(order) for order in _ORDERS if set(order) == names), numbered)
+    meant = {meaning(name): name for name in names}
+    orders = (order for order in _ORDERS if set(order) == set(meant) and len(order) == len(names))
+    return next(([meant[code] for code in order] for order in orders), numbered)
