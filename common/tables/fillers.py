@@ -22,7 +22,7 @@ _BESIDE_UNITS = re.compile(
     r"[(\[]?(?:[-–—]*|jednostk[ai]|j\.? ?m\.?|units?|dni|szt\.?|min|h|mies\.?|tekst|data|tak/nie"
     r"|(?:(?:rrrr|yyyy|rr|mm|dd|hh|gg|ss)[-./: ]?)+)[)\]:]?"
 )
-_FIGURE = re.compile(rf"[-+\N{{MINUS SIGN}}]?\d[\d ']{{0,14}}(?:[.,]\d{{3}})*(?:[.,]\d+)? ?(?:{_MEASURE})?|[-–—x]+")
+_FIGURE = re.compile(rf"[-+\N{{MINUS SIGN}}]?\d[\d ']{{0,24}}(?:[.,]\d{{3}})*(?:[.,]\d+)? ?(?:{_MEASURE})?|[-–—x]+")
 _LONGEST = 60
 
 MAYBE_TOTALS = text("It looks like a row of totals. If it is one, delete it.")
@@ -44,10 +44,9 @@ def unit_in(cell: str) -> str:
 
 
 def are_units(row: Sequence[str]) -> bool:
-    others = (cell for cell in row if cell and not unit_in(cell))
-    return all(len(cell) <= _LONGEST and _BESIDE_UNITS.fullmatch(fold(cell)) for cell in others) and any(
-        map(unit_in, row)
-    )
+    """Units, or a dash wherever there is none."""
+    beside = all(len(cell) <= _LONGEST and (unit_in(cell) or _BESIDE_UNITS.fullmatch(fold(cell))) for cell in row)
+    return beside and any(unit_in(cell) or cell in ("-", "–") for cell in row)
 
 
 def totals_left_out(label: str) -> Text:

@@ -132,23 +132,30 @@ class Table:
 
     def _is_filler(self, number: int, row: list[str]) -> bool:
         """A row that can be read as a record is always one, whatever it says."""
-        first = next(filter(None, row))
-        # This spares nearly all rows the patterns.
-        if row[0][-1:].isdigit() and " " not in first:
+        # This spares nearly all rows a second reading.
+        whole = self._required and all(map(row.__getitem__, self._required))
+        if whole and (row[0].isdigit() or not (fillers.is_label(row[0]) or fillers.are_units(row))):
             return False
-        labelled = fillers.is_label(first)
-        figures = fillers.are_figures(row[row.index(first) + 1 :] if labelled else row)
-        if not (labelled or (figures and not row[0]) or fillers.are_units(row)) or self._is_sound(row):
+        if self._is_sound(row):
             return False
-        if labelled and figures:
-            self.note(number, fillers.totals_left_out(first))
+        label = next(filter(fillers.is_label, row), "")
+        rest = [row[place] for place, column in self.places if row[place] != label and column.read is not cells.number]
+        figures = fillers.are_figures([row[place] for place, _ in self.places if row[place] != label])
+        # Figures under a code or a date may be a record's, unless the label leads them.
+        if label and figures and (not any(rest) or label == next(filter(None, row))):
+            self.note(number, fillers.totals_left_out(label))
         elif fillers.are_units(row):
             self.check_units(number, row)
             self.note(number, fillers.UNITS_LEFT_OUT)
         else:
-            self.faults.add(number, "", fillers.MAYBE_TOTALS)
+            if label or (figures and not any(rest)):
+                self.faults.add(number, "", fillers.MAYBE_TOTALS)
             return False
         return True
+
+    @cached_property
+    def _required(self) -> list[int]:
+        return [place for place, column in self.places if column.required]
 
     def _is_sound(self, row: list[str]) -> bool:
         try:

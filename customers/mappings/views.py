@@ -51,7 +51,7 @@ class EditMapping(EditPage):
 
     def save(self, form: Any) -> Mapping:
         editing.save(form.instance, form.changes(), self.user)
-        return form.instance  # type: ignore[no-any-return]
+        return form.instance
 
 
 @require_POST

@@ -123,6 +123,6 @@ def _lacking(readings: Sequence[sheets.Sheet], own: Table) -> list[str]:
     """The columns that would make the file one of Tauron's, or the standard table."""
     if lacking := tauron_report.lacking(readings) or elicznik.lacking(readings):
         return lacking
-    if len(own.places) < 2 or own.ignored:
+    if len(own.places) < 2 or own.ignored or own.titles.keys() & CHANNELS:
         return []
-    return own.missing + ([] if own.titles.keys() & CHANNELS else ["active_import"])
+    return [*own.missing, "active_import"]

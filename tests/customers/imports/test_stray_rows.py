@@ -51,6 +51,11 @@ def test_a_row_that_may_be_real_or_has_other_units_is_refused(imports, stray, ca
     assert cause in imports.refused("contracts", contract_row(), stray)
 
 
+def test_the_label_of_totals_may_follow_its_figure(imports):
+    rows = {"contracted_kw": "12.5"} | contract_row(), {"contracted_kw": "12.5", "name": "Razem"}
+    assert "is taken for a row of totals" in warned(imports, "contracts", *rows)
+
+
 def test_readings_leave_out_totals_and_units_aloud(imports):
     helpers.contract()
     said = warned(imports, "readings", reading_row(), {"value": "kWh"}, {"ppe": "Suma", "value": "1 660.5"})

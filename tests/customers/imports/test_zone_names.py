@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from billing.payments.ahead.models import Plan
+from billing.payments.ahead import forecasting
 from common.periods import Period
 from common.text import Refusal
 from customers.metering import editing, rounds, stored
@@ -18,7 +18,7 @@ from tests import helpers
 from tests.customers.imports.support import reading_row as row
 
 TARIFF = """
-id = "own"
+id = "{code}"
 name = "Own"
 valid_from = 2026-01-01
 valid_to = 2026-12-31
@@ -42,10 +42,10 @@ MAY = {"szczytowa": (100, Decimal(30)), "pozaszczytowa": (400, Decimal(40))}
 def under(installed, tmp_path):
     """A contract under an own tariff with these two zones."""
 
-    def under(*names):
-        (tmp_path / "own.toml").write_text(TARIFF.format(*names or MAY), encoding="utf-8")
+    def under(*names, number=1):
+        (tmp_path / "own.toml").write_text(TARIFF.format(*names or MAY, code=f"own-{number}"), encoding="utf-8")
         helpers.command("import_tariff", tmp_path / "own.toml")
-        return helpers.contract(tariff="own", group="C12a")
+        return helpers.contract(number, tariff=f"own-{number}", group="C12a")
 
     return under
 
@@ -91,7 +91,7 @@ def test_a_file_s_zones_are_billed_under_the_tariff_s_names(under, imports, name
 
 def test_another_tariff_s_spelling_does_not_reach_this_point_s_readings(under, imports):
     under()
-    helpers.contract(2, group="C12a")
+    under("peak", "off_peak", number=2)
     imports.readings(row(ppe=helpers.ppe(2), zone="szczytowa"))
     assert Reading.objects.get().zone == "peak"
 
@@ -134,6 +134,10 @@ def test_a_dump_s_numbered_registers_take_the_tariff_s_names(under):
 
 
 def test_an_estimate_given_under_other_names_is_forecast(under):
-    Plan.objects.create(contract=under(), since=date(2026, 5, 1), estimate={"peak": 100, "off_peak": 400})
-    helpers.command("forecast", "2026-05", "--issue", "--issue-date", "2026-05-01")
-    assert issued() == MAY
+    contract = under()
+    contract.terms.update(billing_months=2)
+    nets = []
+    for estimate in ({"peak": 100, "off_peak": 400}, {"peak": 400, "off_peak": 100}):
+        forecasting.agree(contract, date(2026, 5, 1), estimate)
+        nets.append(forecasting.preview([contract.pk], date(2026, 5, 1))[contract].net)
+    assert nets[1] - nets[0] == 300 * (Decimal("0.30") - Decimal("0.10"))
