@@ -1,8 +1,10 @@
-"""The one module that uses `ksef-client`. It is slow to load, so import it only to talk to KSeF."""
+"""With `wire`, the one user of `ksef-client`. It is slow to load, so import it only to talk to KSeF."""
 
+import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import date, datetime
 from email.utils import parsedate_to_datetime
 from functools import cached_property
 from hashlib import sha256
@@ -13,46 +15,31 @@ from django.conf import settings
 from django.utils import timezone
 from ksef_client import models as api
 from ksef_client.clients.auth import AuthClient
+from ksef_client.clients.collective_identifiers import CollectiveIdentifiersClient
 from ksef_client.clients.invoices import InvoicesClient
 from ksef_client.clients.security import SecurityClient
 from ksef_client.clients.sessions import SessionsClient
-from ksef_client.config import KsefClientOptions, KsefEnvironment
+from ksef_client.config import KsefEnvironment
 from ksef_client.exceptions import KsefHttpError
-from ksef_client.http import BaseHttpClient
 from ksef_client.services import auth, batch, crypto, xades
 from ksef_client.services.workflows import BatchUploadHelper
 from ksef_client.utils.zip_utils import build_zip
 
-from billing.delivery.ksef.answers import Declined, Entry, Status, Trouble
+from billing.delivery.ksef.answers import Declined, Entry, Notice, Status, Trouble
 from billing.delivery.ksef.credentials import Credentials
+from billing.delivery.ksef.wire import Wire
 from common.text import text
 
 T = TypeVar("T")
 
 _ADDRESSES = {"test": KsefEnvironment.TEST, "demo": KsefEnvironment.DEMO, "production": KsefEnvironment.PROD}
 _FORM = api.FormCode(system_code="FA (3)", schema_version="1-0E", value="FA")
-_TIMEOUT = 30
 # The seconds before each look at a login that KSeF is still checking. It may ask a certificate's issuer first.
 _LOGIN_WAITS = (0, 0.05, 0.25, 0.5, 1, 2, 2, 4, *[5] * 20)
+_REFERENCE = re.compile(r"[0-9]{8,}-[0-9A-Z-]+")
+_MOST_PAGES = 40
 # Access tokens live in this process's memory only.
 _logins: dict[tuple[str, str, Credentials], str] = {}
-
-
-class _Http(BaseHttpClient):
-    """The library's client, over the transport in `KSEF_TRANSPORT` if there is one."""
-
-    def __init__(self, url: str) -> None:
-        # The base class would make a client of its own, with no way to give it a transport.
-        self._options, self._access_token = KsefClientOptions(base_url=url), None
-        transport = settings.KSEF_TRANSPORT
-        _check_host(httpx.URL(url))
-        hooks = [] if transport else [lambda request: _check_host(request.url)]
-        self._client = httpx.Client(timeout=_TIMEOUT, transport=transport, event_hooks={"request": hooks})
-
-
-def _check_host(url: httpx.URL) -> None:
-    if settings.KSEF_HOSTS and url.host not in settings.KSEF_HOSTS:
-        raise Trouble(text("This installation may not connect to {host}.", host=url.host))
 
 
 class Ksef:
@@ -64,7 +51,9 @@ class Ksef:
         url = settings.KSEF_URL or _ADDRESSES[environment].value
         self._nip, self._credentials, self._before = nip, credentials, before
         self._login = url, nip, credentials
-        self._http = _Http(url)
+        # What KSeF has said beside its answers.
+        self.notices: list[Notice] = []
+        self._http = Wire(url, self._heard)
         self._sessions = SessionsClient(self._http)
         self._keys: dict[str, crypto.EncryptionData] = {}
         self._uploads: dict[str, tuple[list[api.PartUploadRequest], list[bytes]]] = {}
@@ -78,13 +67,23 @@ class Ksef:
         pass_ = started.authentication_token.token
         for wait in _LOGIN_WAITS:
             time.sleep(wait)
-            status = self._plain("login", lambda: client.get_auth_status(started.reference_number, pass_)).status
+            status = self._plain("login", lambda: self._login_status(started.reference_number, pass_))
             if status.code == 200:
                 _logins[self._login] = self._plain("login", lambda: client.redeem_token(pass_)).access_token.token
                 return _logins[self._login]
             if status.code != 100:
                 raise _no_login(self._status(status).words)
         raise Trouble(text("KSeF is taking long to check the login."))
+
+    def _login_status(self, reference: str, pass_: str) -> Any:
+        """The older address goes first, since an environment gets its successor only with API 2.10."""
+        try:
+            reply = self._http.request("GET", f"/auth/{reference}", access_token=pass_)
+        except KsefHttpError as error:
+            if error.status_code != 410:
+                raise
+            reply = self._http.request("GET", f"/auth/rev2/{reference}", access_token=pass_)
+        return api.StatusInfo.from_dict(reply.json()["status"])
 
     def _start_login(self, client: AuthClient) -> Any:
         mine, challenge = self._credentials, client.get_challenge()
@@ -114,9 +113,12 @@ class Ksef:
         self._keys[reference] = key
         return str(reference)
 
-    def send(self, session: str, xml: bytes, *, offline: bool) -> None:
+    def send(self, session: str, xml: bytes, *, offline: bool, corrects: str | None = None) -> None:
+        """`corrects` is the hash of the rejected file, when this one is its technical correction."""
         key = self._keys[session]
-        request = crypto.build_send_invoice_request(xml, key.key, key.iv, offline_mode=offline)
+        request = crypto.build_send_invoice_request(
+            xml, key.key, key.iv, offline_mode=offline, hash_of_corrected_invoice=corrects
+        )
         self._call("send", self._sessions.send_online_invoice, session, request)
 
     def open_batch(self, files: dict[str, bytes], *, offline: bool) -> str:
@@ -165,6 +167,38 @@ class Ksef:
         """The SHA-256, in hex, of an invoice that KSeF has."""
         stored = self._call("download", InvoicesClient(self._http).get_invoice_bytes, ksef_number=ksef_number)
         return sha256(stored.content).hexdigest()
+
+    def invoices_in(self, identifier: str) -> list[str]:
+        """The KSeF numbers in a collective identifier."""
+        ask, more = CollectiveIdentifiersClient(self._http).list_invoices, None
+        found: list[str] = []
+        for _ in range(_MOST_PAGES):
+            try:
+                page = self._call("collective", ask, identifier, page_size=500, continuation_token=more)
+            except ValueError:
+                # The library finds that it is no identifier.
+                break
+            found += [each.ksef_number for each in page.invoices]
+            if not (more := page.continuation_token):
+                return found
+        return []
+
+    def token_end(self, reference: str) -> datetime | None:
+        """When the token with this reference number stops working. Before API 2.10 the request is declined."""
+        ends = self._call("token", self._http.request, "GET", f"/tokens/rev2/{reference}").json().get("validTo")
+        return datetime.fromisoformat(ends) if ends else None
+
+    def _heard(self, path: str, headers: httpx.Headers) -> None:
+        warnings = filter(None, map(self._clean, headers.get("X-System-Warning", "").split("|")))
+        found = [Notice(text("KSeF warns: {warning}", warning=each)) for each in warnings]
+        if day := _day(headers.get("Sunset", "")):
+            request = _REFERENCE.sub("…", path)
+            if request == "/auth/…":
+                words = text("KSeF withdraws {request} on {day}. Its successor is then used.", request=request, day=day)
+            else:
+                words = text("KSeF withdraws {request} on {day}. Update the program first.", request=request, day=day)
+            found.append(Notice(words, harmless=request == "/auth/…"))
+        self.notices += [each for each in found if each not in self.notices]
 
     @cached_property
     def _public_key(self) -> api.PublicKeyCertificate:
@@ -245,6 +279,13 @@ def _sentences(body: Any, wanted: bool = False) -> list[str]:
     if isinstance(body, list):
         return [each for value in body for each in _sentences(value, wanted)]
     return [str(body)] if wanted and body else []
+
+
+def _day(header: str) -> date | None:
+    try:
+        return parsedate_to_datetime(header).date()
+    except (ValueError, TypeError):
+        return None
 
 
 def _seconds(retry_after: str | None) -> float | None:

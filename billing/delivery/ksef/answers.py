@@ -24,6 +24,14 @@ class Entry:
     original_session: str
 
 
+@dataclass(frozen=True)
+class Notice:
+    """A warning that came with an answer. A harmless one asks nothing of anybody."""
+
+    words: Text
+    harmless: bool = False
+
+
 class Trouble(Exception):
     """A request failed, and may or may not have taken effect. `wait` is the seconds that KSeF asked for."""
 

@@ -1,6 +1,8 @@
 import pytest
 from django.utils import timezone
 
+from billing.delivery.ksef import credentials, deciding
+
 from .standin import StandIn
 
 
@@ -34,3 +36,10 @@ def ksef(monkeypatch):
     yield standin
     standin.stop()
     assert standin.violations == []
+
+
+@pytest.fixture
+def on(installed, ksef, settings):
+    settings.KSEF_URL, settings.KSEF_TRANSPORT = ksef.url, ksef.transport
+    credentials.store("test", credentials.from_token(ksef.token))
+    deciding.choose("test")

@@ -28,13 +28,6 @@ SETTINGS = "/ksef/settings/"
 LATER = date(2026, 6, 10)
 
 
-@pytest.fixture
-def on(installed, ksef, settings):
-    settings.KSEF_URL, settings.KSEF_TRANSPORT = ksef.url, ksef.transport
-    credentials.store("test", credentials.from_token(ksef.token))
-    deciding.choose("test")
-
-
 def invoice(nip="1111111111"):
     Customer.objects.filter(pk=metered().customer_id).update(nip=nip)
     return bill("2026-05").documents.get()

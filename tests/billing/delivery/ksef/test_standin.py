@@ -204,7 +204,7 @@ def test_a_request_outside_the_description_is_recorded(ksef, caller):
 
 @described
 def test_the_limits_are_those_described():
-    api = [route for route in routes.ROUTES if route.in_api]
+    api = [route for route in routes.ROUTES if contract.operation(route)]
     assert [route.limits for route in api] == [
         tuple(contract.operation(each)["x-rate-limits"].values()) for each in api
     ]

@@ -16,7 +16,8 @@ def _description():
 
 
 def operation(route):
-    if _description() and route.in_api:
+    # The second revisions came with version 2.10.0.
+    if _description() and route.in_api and "/rev2/" not in route.path:
         return _description()["paths"][route.path.removeprefix("/v2")][route.method.lower()]
     return None
 

@@ -2,7 +2,7 @@
 
 import secrets
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from lxml import etree
 
@@ -10,6 +10,7 @@ from . import keys
 from .wire import Reply, as_json, bad_request, reference, unauthorised
 
 LIFE = {"authentication": timedelta(minutes=15), "access": timedelta(minutes=15), "refresh": timedelta(days=7)}
+SUNSET = datetime(2027, 6, 15, 22, tzinfo=UTC)
 METHODS = {"Token": "Token", "InternalCertificate": "XadesSignature"}
 
 
@@ -68,17 +69,36 @@ class Logins:
         return self._start("InternalCertificate", 200 if ours and keys.has_rights(certificate) else 415)
 
     def login_status(self, request, number):
+        now, headers = self.ksef.now(), {"Sunset": f"{SUNSET:%a, %d %b %Y %T} GMT"}
+        if now >= SUNSET:
+            gone = {"title": "Gone", "status": 410, "detail": "Withdrawn.", "instance": request.path}
+            return as_json(410, gone | {"timestamp": now, "traceId": "0"}, "application/problem+json", headers)
+        return as_json(200, self._status(request, number), headers=headers)
+
+    def new_login_status(self, request, number):
+        body = self._status(request, number)
+        del body["authenticationMethod"]
+        category = body["authenticationMethodInfo"]["category"]
+        body["authenticationMethodInfo"]["category"] = dict.fromkeys(("code", "rawCode", "displayName"), category)
+        return as_json(200, body)
+
+    def token_status(self, request, number):
+        self.holder(request, "access")
+        if not self.ksef.token_ends or number != self.ksef.token.partition("|")[0]:
+            return Reply(404)
+        return as_json(200, {"referenceNumber": number, "validTo": self.ksef.token_ends})
+
+    def _status(self, request, number):
         login = self.holder(request, "authentication")
         if login.reference != number:
             raise bad_request(21304, "No such login.")
         words = {200: "Logged in", 415: "No rights in this context", 450: "Wrong token"}[login.code]
-        body = {
+        return {
             "startDate": login.started,
             "authenticationMethod": login.method,
             "authenticationMethodInfo": {"category": METHODS[login.method], "code": "test", "displayName": "Test"},
             "status": {"code": login.code, "description": words},
         }
-        return as_json(200, body)
 
     def redeem(self, request):
         login = self.holder(request, "authentication")

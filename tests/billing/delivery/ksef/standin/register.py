@@ -8,7 +8,7 @@ from importlib.resources import files
 
 from lxml import etree
 
-from .wire import as_xml, bad_request
+from .wire import as_xml, bad_request, page
 
 SCHEMAS = files("ksef_client") / "documents/fa3/schemas"
 WORDS = {
@@ -85,6 +85,14 @@ class Register:
         if self.by_ksef_number[ksef_number].ready > self.ksef.now():
             raise bad_request(21165, "The invoice is not available yet.")
         return as_xml(self.by_ksef_number[ksef_number].xml)
+
+    def collective(self, request):
+        items = [
+            {"ksefNumber": number, "collectiveIdentifierNumber": identifier, "detailsHidden": False}
+            for identifier in request.json["collectiveIdentifierNumbers"]
+            for number in sorted(self.ksef.collectives.get(identifier, ()), reverse=True)
+        ]
+        return page(request, "invoices", items, dict, self.ksef.page_size)
 
     def _verdict(self, document):
         if not document.xml.startswith(b"<") or len(document.xml) > 1_000_000:

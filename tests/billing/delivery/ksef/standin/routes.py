@@ -23,6 +23,8 @@ ROUTES = [
     Route("by_token", "logins", "POST", "/v2/auth/ksef-token", (60,)),
     Route("by_certificate", "logins", "POST", "/v2/auth/xades-signature", (60,)),
     Route("login_status", "logins", "GET", "/v2/auth/{referenceNumber}", (60,)),
+    Route("new_login_status", "logins", "GET", "/v2/auth/rev2/{referenceNumber}", (60,)),
+    Route("token_status", "logins", "GET", "/v2/tokens/rev2/{referenceNumber}", (10, 30, 120)),
     Route("redeem", "logins", "POST", "/v2/auth/token/redeem", (60,)),
     Route("refresh", "logins", "POST", "/v2/auth/token/refresh", (60,)),
     Route("logout", "logins", "DELETE", "/v2/auth/sessions/current", (10, 30, 120)),
@@ -42,6 +44,7 @@ ROUTES = [
     Route("receipt", "statuses", "GET", SESSION + "/upo/{upoReferenceNumber}", (10, 120, 1200)),
     Route("receipt_link", "statuses", "GET", "/receipts/{session}/{name}"),
     Route("download", "register", "GET", "/v2/invoices/ksef/{ksefNumber}", (8, 16, 64)),
+    Route("collective", "register", "POST", "/v2/collective-identifiers/invoices", (20, 120, 240)),
 ]
 STEPS = {route.step for route in ROUTES}
 _PATTERNS = [(route, re.compile(re.sub(r"\{\w+\}", "([^/]+)", route.path))) for route in ROUTES]

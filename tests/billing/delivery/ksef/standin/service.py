@@ -29,12 +29,17 @@ class StandIn:
     zone = ZoneInfo("Europe/Warsaw")
     processing = 0
     page_size = 1000
+    # The `X-System-Warning` of every reply, and the end of the token, which only API 2.10 tells.
+    warning = ""
+    token_ends = None
     # Each request moves the clock, so that the speed of the computer does not decide whether a limit is met.
     latency = 0.125
 
     def __init__(self):
         self.calls = []
         self.violations = []
+        # The KSeF numbers in each collective identifier.
+        self.collectives = {}
         self._ahead = timedelta()
         self._lock = Lock()
         self.faults = Faults(self.now)
@@ -75,6 +80,8 @@ class StandIn:
             except Exception:
                 self.violations.append(traceback.format_exc())
                 reply = Reply(500)
+            if self.warning:
+                reply.headers["X-System-Warning"] = self.warning
             self.calls.append(Call(route.step, reply.status, self.now()))
         return None if fault == "lose" else reply
 
