@@ -61,7 +61,27 @@ def named_by_variables() -> bool:
 
 def store(environment: str, credentials: Credentials) -> None:
     """Replaces those of one environment. Each has its own, so a real token is never shown to a trial service."""
-    path = _path(environment)
+    _write(_path(environment), credentials)
+
+
+def store_offline(environment: str, credentials: Credentials) -> None:
+    _write(offline_path(environment), credentials)
+
+
+def load_offline(environment: str) -> Credentials:
+    """The certificate that signs the second QR code, with its key."""
+    try:
+        before, starts, rest = offline_path(environment).read_text(errors="replace").partition(_KEY_STARTS)
+    except OSError:
+        raise Refusal(text("No offline certificate is stored.")) from None
+    return Credentials(certificate=before, key=starts + rest)
+
+
+def offline_path(environment: str) -> Path:
+    return _path(f"{environment}-offline")
+
+
+def _write(path: Path, credentials: Credentials) -> None:
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     # It is made with mode 600, and renamed once it is whole.
     with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as fresh:

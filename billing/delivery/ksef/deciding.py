@@ -1,6 +1,5 @@
 """What a clerk decides: the environment, what else to send, and numbers got by hand."""
 
-from contextlib import closing
 from datetime import timedelta
 
 from django.db import transaction
@@ -8,7 +7,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from billing.delivery import pdfs
-from billing.delivery.ksef import numbers, work
+from billing.delivery.ksef import credentials, numbers, validity, work
 from billing.delivery.ksef.answers import Trouble
 from billing.delivery.ksef.models import EInvoice, Environment, Link
 from billing.delivery.models import Pdf
@@ -18,6 +17,8 @@ from common.text import Refusal, joined, text
 
 State = EInvoice.State
 TRIALS = (Environment.TEST, Environment.DEMO)
+# A technical correction means something only where the first file was rejected.
+_FIRST_FILE = {"technical_xml": None, "technical_sha256": "", "sent_offline": False}
 
 
 @transaction.atomic
@@ -33,8 +34,12 @@ def choose(environment: str) -> None:
                     text("KSeF is still checking some invoices. Change the environment once it has answered.")
                 )
             unfinished = unfinished.filter(state=State.WAITING)
+        if link.environment in TRIALS:
+            EInvoice.objects.filter(environment=link.environment).exclude(offline_code="").update(offline_code="")
+        unfinished.update(**_FIRST_FILE)
         unfinished.update(state=State.OUTSIDE, environment=Environment.OFF, session=None, code=None, answer="")
         Link.objects.update(environment=environment, claimed_at=None, limited_until=timezone.now(), calls={})
+        Link.objects.update(notices=[])
         pdfs.QUEUE.wake()
     _resume()
 
@@ -47,8 +52,9 @@ def test_connection() -> None:
     if link.limited_until > timezone.now():
         raise Refusal(text("KSeF asks for a pause, because it has had too many requests."))
     try:
-        with closing(work.connect(link.environment)) as ksef:
+        with work.talking(link.environment) as ksef:
             ksef.log_in()
+            validity.learn(ksef, credentials.load(link.environment), anew=True)
     except Trouble as trouble:
         if trouble.wait:
             Link.objects.update(limited_until=timezone.now() + timedelta(seconds=trouble.wait))
@@ -85,6 +91,7 @@ def send(einvoices: "QuerySet[EInvoice]") -> int:
         if any(not known.filter(ksef_number=quoted).exists() for quoted in numbers.quoted_in(bytes(xml))):
             raise Refusal(text("{number} quotes a KSeF number from another environment.", number=number))
     work.QUEUE.wake()
+    chosen.exclude(state=State.REJECTED).update(**_FIRST_FILE)
     return chosen.update(
         state=State.WAITING,
         environment=link.environment,

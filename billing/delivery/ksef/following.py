@@ -122,7 +122,7 @@ class Follower:
         ours = digest == einvoice.digest
         if digest is None and entry.original_number:
             try:
-                ours = self.ksef.stored_hash(entry.original_number) == einvoice.sha256
+                ours = self.ksef.stored_hash(entry.original_number) == einvoice.sent_sha256
             except Declined as declined:
                 if _NOT_YET_STORED not in declined.words:
                     # Unproven either way, which is not the same as someone else's.

@@ -1,8 +1,10 @@
+from datetime import date
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from billing.delivery.ksef import credentials
-from billing.delivery.ksef.models import Environment
+from billing.delivery.ksef import credentials, validity
+from billing.delivery.ksef.models import DUTY_BEGINS, EXEMPTIONS_END, Environment, Outage
 from common.forms import Styled
 from common.text import Refusal, text
 
@@ -17,7 +19,7 @@ def _secret(label: object) -> forms.CharField:
 
 class SettingsForm(Styled, forms.Form):
     sections = (
-        ("", ("environment",)),
+        ("", ("environment", "duty_from")),
         (_("Log in with a certificate"), ("certificate", "key", "password")),
         (_("Or with a token"), ("token",)),
     )
@@ -28,10 +30,21 @@ class SettingsForm(Styled, forms.Form):
         choices=Environment.choices,
         help_text=_("Only production has legal force. Each environment has its own token or certificate."),
     )
+    duty_from = forms.DateField(
+        label=_("KSeF is obligatory from"),
+        required=False,
+        help_text=_("From this date, a business's invoice without a KSeF number counts as late."),
+    )
     certificate = forms.FileField(label=_("Certificate"), required=False)
     key = forms.FileField(label=_("Private key"), required=False)
     password = _secret(_("The key's password"))
     token = _secret(_("KSeF token"))
+
+    def clean_duty_from(self) -> date | None:
+        day: date | None = self.cleaned_data["duty_from"]
+        if day and not DUTY_BEGINS.replace(month=2) <= day <= EXEMPTIONS_END:
+            raise forms.ValidationError(_("The duty begins between 1 February 2026 and 1 January 2027."))
+        return day
 
     def new_credentials(self) -> credentials.Credentials | None:
         """None keeps those that are stored."""
@@ -45,7 +58,27 @@ class SettingsForm(Styled, forms.Form):
         if token or not (certificate and key):
             raise Refusal(text("Give either a token, or a certificate with its private key."))
         password = self.cleaned_data["password"]
-        return credentials.from_certificate(certificate.read(_MOST_BYTES), key.read(_MOST_BYTES), password)
+        found = credentials.from_certificate(certificate.read(_MOST_BYTES), key.read(_MOST_BYTES), password)
+        validity.check_login(found)
+        return found
+
+
+class OfflineCertificateForm(Styled, forms.Form):
+    certificate = forms.FileField(label=_("Certificate"))
+    key = forms.FileField(label=_("Private key"))
+    password = _secret(_("The key's password"))
+
+    def new_credentials(self) -> credentials.Credentials:
+        certificate, key = (self.cleaned_data[name].read(_MOST_BYTES) for name in ("certificate", "key"))
+        return credentials.from_certificate(certificate, key, self.cleaned_data["password"])
+
+
+class OutageForm(Styled, forms.ModelForm):
+    wide = ("kind",)
+
+    class Meta:
+        model = Outage
+        fields = ("kind", "start", "end")
 
 
 class NumberForm(Styled, forms.Form):

@@ -1,12 +1,20 @@
 from base64 import b64encode
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.invoices.models import Document
 from common.calendar import day_type
+
+# The days from which nearly every seller must use KSeF, and from which the smallest must too.
+DUTY_BEGINS, EXEMPTIONS_END = date(2026, 4, 1), date(2027, 1, 1)
+# Of an e-invoice.
+BUSINESS = ~models.Q(document__parties__buyer__nip="", document__parties__buyer__foreign_tax_id="")
+# Of a row with a `document`: it has no offline codes, with which it could go to its buyer without a number.
+NOT_OFFLINE = models.Q(document__einvoice__offline_code="")
 
 
 class Environment(models.TextChoices):
@@ -32,6 +40,12 @@ class Link(models.Model):
     problem = models.JSONField(null=True)
     # For each limited kind of request, the times of those made in the last hour.
     calls = models.JSONField(default=dict)
+    # A business's invoice of an earlier date is not expected to have a KSeF number.
+    duty_from = models.DateField(_("KSeF is obligatory from"), default=DUTY_BEGINS)
+    # The warnings that came with KSeF's answers, the latest first.
+    notices = models.JSONField(default=list)
+    # When KSeF was last asked about the token's end, and what it said. Nothing of the token itself.
+    token = models.JSONField(default=dict)
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_ksef_link")]
@@ -46,6 +60,34 @@ class Link(models.Model):
     @property
     def on(self) -> bool:
         return self.environment != Environment.OFF
+
+
+class Outage(models.Model):
+    """A failure or an unavailability of KSeF, as the Ministry announced it."""
+
+    class Kind(models.TextChoices):
+        FAILURE = "failure", _("failure of KSeF")
+        UNAVAILABILITY = "unavailability", _("unavailability of KSeF")
+
+    kind = models.CharField(_("announced"), max_length=14, choices=Kind.choices)
+    start = models.DateTimeField(_("from"))
+    end = models.DateTimeField(_("to"), null=True, blank=True, help_text=_("Leave it empty until it is announced."))
+
+    class Meta:
+        ordering = ["start"]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}, {timezone.localtime(self.start):%Y-%m-%d %H:%M}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("ksef:outage", args=[self.pk])
+
+    @property
+    def is_failure(self) -> bool:
+        return self.kind == self.Kind.FAILURE
+
+    def covers(self, moment: datetime) -> bool:
+        return self.start <= moment and (self.end is None or moment < self.end)
 
 
 class Session(models.Model):
@@ -78,7 +120,7 @@ class EInvoice(models.Model):
         VOID = "void", _("void")
 
     UNDER_WAY = (State.WAITING, State.SENT)
-    # In these states the PDF and the mail wait.
+    # In these states the PDF and the mail wait, unless it has the offline codes.
     UNFINISHED = (*UNDER_WAY, State.REJECTED)
 
     document = models.OneToOneField(Document, models.PROTECT, verbose_name=_("invoice"), related_name="einvoice")
@@ -100,6 +142,12 @@ class EInvoice(models.Model):
     # The status with which KSeF rejected it, and KSeF's own words on the last failure.
     code = models.PositiveIntegerField(null=True)
     answer = models.TextField(blank=True)
+    # The signed address in the second QR code, if it may go to its buyer before it has a number.
+    offline_code = models.TextField(blank=True)
+    sent_offline = models.BooleanField(default=False)
+    # The file of the latest technical correction, which goes to KSeF in place of `xml`.
+    technical_xml = models.BinaryField(null=True)
+    technical_sha256 = models.CharField(max_length=64, blank=True)
 
     class Meta:
         ordering = ["pk"]
@@ -114,8 +162,17 @@ class EInvoice(models.Model):
 
     @property
     def digest(self) -> str:
-        """The hash as KSeF writes it."""
-        return b64encode(bytes.fromhex(self.sha256)).decode()
+        """The hash of the file that goes to KSeF, as KSeF writes it."""
+        return b64encode(bytes.fromhex(self.sent_sha256)).decode()
+
+    @property
+    def sent_sha256(self) -> str:
+        return self.technical_sha256 or self.sha256
+
+    @property
+    def corrected_digest(self) -> str | None:
+        """The hash by which a technical correction names the rejected file."""
+        return b64encode(bytes.fromhex(self.sha256)).decode() if self.technical_sha256 else None
 
     @property
     def is_trial(self) -> bool:
@@ -127,7 +184,7 @@ class EInvoice(models.Model):
 
     @property
     def deadline(self) -> date:
-        """The first working day after the issue date."""
+        """The first working day after the issue date. `deadlines.of` also allows for outages."""
         day = self.document.issue_date + timedelta(days=1)
         while day_type(day) != "working":
             day += timedelta(days=1)

@@ -6,11 +6,12 @@ from typing import Any
 
 from django.db.models import F
 
-from billing.delivery.ksef import fa3
+from billing.delivery.ksef import deadlines, fa3
 from billing.delivery.ksef.models import EInvoice, Environment, Link
-from billing.delivery.models import Mail
+from billing.delivery.models import Mail, Pdf
 from billing.invoices import correcting, history
 from billing.invoices.models import Document, Revision
+from common import doubts
 from common.text import Refusal, Text, text
 
 State = EInvoice.State
@@ -26,11 +27,16 @@ def record(document: Document, **_: Any) -> None:
     number = original.number_for(environment) if original else ""
     xml = fa3.build(document, original_number=number, advance_numbers=_advance_numbers(document, environment))
     einvoice = EInvoice(document=document, xml=xml, sha256=sha256(xml).hexdigest(), original_number=number)
+    business = buyer["nip"] or buyer["foreign_tax_id"]
+    if business and not voids and not document.parties["seller"]["made_up"]:
+        deadlines.doubt(document.issue_date)
     if original and voids:
+        if original.offline_code and Pdf.objects.filter(document=original.document_id).exclude(sha256="").exists():
+            doubts.ask(text("The buyer may have {own} already, and is not told that it is void.", own=str(original)))
         einvoice.state, einvoice.environment = State.VOID, original.environment
         EInvoice.objects.filter(pk=original.pk).update(state=State.VOID)
         Mail.objects.filter(document=original.document_id, state__in=[Mail.State.WAITING, Mail.State.PRINT]).delete()
-    elif environment != Environment.OFF and (buyer["nip"] or buyer["foreign_tax_id"] or number):
+    elif environment != Environment.OFF and (business or number):
         einvoice.state, einvoice.environment = State.WAITING, environment
     einvoice.save()
 
@@ -85,11 +91,21 @@ def content(einvoice: EInvoice, number: str) -> bytes:
     return xml
 
 
+def to_send(einvoice: EInvoice, number: str) -> bytes:
+    """The stored XML, or its technical correction if it has one."""
+    xml = content(einvoice, number)
+    if einvoice.technical_sha256:
+        xml = bytes(einvoice.technical_xml or b"")
+        if sha256(xml).hexdigest() != einvoice.technical_sha256:
+            raise Refusal(text("The stored XML of {number} has been altered. Restore it from a backup.", number=number))
+    return xml
+
+
 def faults() -> Iterator[Text]:
     for number in Document.objects.filter(kind__in=fa3.KINDS, einvoice=None).values_list("number", flat=True):
         yield text("{number} has no XML.", number=number)
     for einvoice in EInvoice.objects.defer("receipt").annotate(number=F("document__number")).iterator(200):
         try:
-            content(einvoice, einvoice.number)
+            to_send(einvoice, einvoice.number)
         except Refusal as refusal:
             yield from refusal.reasons

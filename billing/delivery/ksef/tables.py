@@ -36,7 +36,7 @@ class EInvoiceFilter(DocumentSearch):
     deadline = django_filters.ChoiceFilter(
         label=_("Deadline"),
         method="by_deadline",
-        choices=[("near", _("by the next working day")), ("late", _("missed"))],
+        choices=[("near", _("by the next working day")), ("late", _("missed")), ("put_off", _("put off by an outage"))],
     )
 
     class Meta:

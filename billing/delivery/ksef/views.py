@@ -9,13 +9,14 @@ from django.http import FileResponse, Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.decorators import method_decorator
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from billing.delivery import pdfs
-from billing.delivery.ksef import advice, archive, credentials, deciding, recording
+from billing.delivery.ksef import advice, archive, credentials, deciding, notices, recording
 from billing.delivery.ksef.forms import NumberForm, SettingsForm
 from billing.delivery.ksef.models import EInvoice, Environment, Link
 from billing.delivery.ksef.tables import EInvoiceFilter, EInvoiceTable
@@ -24,6 +25,7 @@ from common.text import Refusal
 from common.views import FormPage, ListPage, attempt, tell_refusal
 
 _QUEUED = _("Put in line for KSeF.")
+_SECRETS = ("certificate", "key", "password", "token")
 
 
 @method_decorator(sensitive_post_parameters(), name="dispatch")
@@ -35,22 +37,25 @@ class SettingsPage(FormPage):
     overwrites = True
 
     def get_initial(self) -> dict[str, Any]:
-        return {"environment": Link.current().environment}
+        return {"environment": Link.current().environment, "duty_from": Link.current().duty_from}
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)
         if credentials.named_by_variables():
-            form.fields = {"environment": form.fields["environment"]}
+            form.fields = {name: field for name, field in form.fields.items() if name not in _SECRETS}
         return form
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         link = Link.current()
-        stored = credentials.described(link.environment) if link.on else None
+        stored = notices.described(link) if link.on else None
+        kwargs["notices"] = notices.recent(link, timezone.localdate())
         return super().get_context_data(link=link, stored=stored, **kwargs)
 
     def save(self, form: SettingsForm) -> str:
         environment, fresh = form.cleaned_data["environment"], form.new_credentials()
         deciding.choose(environment)
+        if day := form.cleaned_data["duty_from"]:
+            Link.objects.update(duty_from=day)
         if fresh:
             credentials.store(environment, fresh)
         elif environment != Environment.OFF:
@@ -77,7 +82,9 @@ class EInvoiceList(ListPage):
     template_name = "ksef/list.html"
     table_class = EInvoiceTable
     filterset_class = EInvoiceFilter
-    queryset = EInvoice.objects.select_related("document__payer").defer("xml", "receipt").order_by("-pk")
+    queryset = (
+        EInvoice.objects.select_related("document__payer").defer("xml", "technical_xml", "receipt").order_by("-pk")
+    )
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         link = Link.current()
@@ -133,6 +140,8 @@ def clear_number(request: HttpRequest, pk: int) -> HttpResponseBase:
 def xml(request: HttpRequest, pk: int) -> HttpResponseBase:
     einvoice = get_object_or_404(EInvoice, document=pk)
     try:
+        if "technical" in request.GET:
+            return _download(einvoice, "-2.xml", recording.to_send(einvoice, einvoice.document.number))
         return _download(einvoice, ".xml", recording.content(einvoice, einvoice.document.number))
     except Refusal as refusal:
         tell_refusal(request, refusal)

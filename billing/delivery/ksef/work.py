@@ -1,14 +1,15 @@
 """The sender. Its queue has one row, the link, so that only one process talks to KSeF at a time."""
 
 import logging
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from billing.delivery.ksef import credentials, following, numbers, sending
+from billing.delivery.ksef import credentials, following, notices, numbers, offline, sending, validity
 from billing.delivery.ksef.answers import Trouble
 from billing.delivery.ksef.models import EInvoice, Environment, Link
 from billing.delivery.ksef.turn import AtLimit, Lost, Turn
@@ -32,7 +33,19 @@ def connect(environment: str, **options: Any) -> "Ksef":
     if operator is None:
         raise Refusal(text("The operator's own details are not entered."))
     check_allowed(environment, operator)
-    return Ksef(environment, numbers.bare_nip(operator.nip), credentials.load(environment), **options)
+    found = credentials.load(environment)
+    validity.check_login(found)
+    return Ksef(environment, numbers.bare_nip(operator.nip), found, **options)
+
+
+@contextmanager
+def talking(environment: str, **options: Any) -> Iterator["Ksef"]:
+    """A conversation whose warnings are kept, however it ends."""
+    with closing(connect(environment, **options)) as ksef:
+        try:
+            yield ksef
+        finally:
+            notices.keep(ksef.notices)
 
 
 def check_allowed(environment: str, operator: Operator | None) -> None:
@@ -45,6 +58,9 @@ def take_turn(_ids: list[int]) -> None:
     turn, outcome = Turn(Link.current()), {}
     try:
         outcome = _outcome(turn)
+        if outcome.get("problem"):
+            # Some may have come back from a session, or reached their issue date, during an outage.
+            offline.release()
     finally:
         turn.end(**outcome)
     if QUEUE.unclaimed().exists():
@@ -56,11 +72,12 @@ def _outcome(turn: Turn) -> dict[str, Any]:
     link = turn.link
     try:
         if link.on:
-            with closing(connect(link.environment, before=turn.before)) as ksef:
+            with talking(link.environment, before=turn.before) as ksef:
                 follower = following.Follower(ksef, turn)
                 for session in list(following.due().filter(environment=link.environment).order_by("next_check")[:10]):
                     follower.follow(session)
                 sending.send_next(ksef, turn)
+                validity.learn(ksef, credentials.load(link.environment))
     except Lost:
         return {}
     except AtLimit as limit:
@@ -93,6 +110,7 @@ def _with_work() -> "QuerySet[Link]":
 
 
 def wake_for(documents: list[Document], **_: Any) -> None:
+    offline.release(documents)
     if EInvoice.objects.filter(document__in=documents, state=EInvoice.State.WAITING).exists():
         QUEUE.wake()
 

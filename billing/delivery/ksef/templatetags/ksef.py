@@ -4,7 +4,7 @@ from django import template
 from django.db.models import Count
 from django.utils import timezone
 
-from billing.delivery.ksef import advice, deciding
+from billing.delivery.ksef import advice, deadlines, deciding, technical
 from billing.delivery.ksef.models import EInvoice, Link
 from billing.invoices.models import Document, Run
 
@@ -18,12 +18,16 @@ def ksef_panel(document: Document) -> dict[str, Any]:
     record = rows.defer("xml").first()
     if record is None:
         return {}
+    owed = rows.filter(deadlines.owed()).exists()
     return {
         "record": record,
         "document": document,
         "link": link,
         "under_way": record.state in EInvoice.UNDER_WAY,
         "unfinished": record.state in EInvoice.UNFINISHED,
+        "owed": owed,
+        "deadline": deadlines.of(document.issue_date, document.issued_at) if owed else None,
+        "can_mend": technical.is_possible(record, link),
         "early": document.issue_date > timezone.localdate(),
         "rejection": advice.rejection(record) if record.state == State.REJECTED else None,
         "can_send": link.on and rows.filter(deciding.sendable(link.environment)).exists(),

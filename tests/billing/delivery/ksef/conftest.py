@@ -16,6 +16,9 @@ def ksef(monkeypatch):
     Time: `ksef.advance(seconds)` moves the stand-in's clock and Django's together. `ksef.processing` is how many
     seconds an invoice stays pending, and `ksef.page_size` caps the pages of lists.
 
+    `ksef.warning` goes out as `X-System-Warning`, `ksef.token_ends` is the token's `validTo`, and `ksef.collectives`
+    holds the KSeF numbers in each collective identifier.
+
     Faults, at the steps named in `standin.routes`:
 
         ksef.faults.once("lose", "close_batch")   # the work is done and the connection drops

@@ -29,9 +29,24 @@ def _pair(name, elliptic=False):
     return key, builder.sign(key, hashes.SHA256())
 
 
-def signer(name="Operator", *, elliptic=False, password=None):
+def _reissued(key, certificate, use, until):
+    """With the key usage of KSeF's own certificates, or of a qualified seal."""
+    ends = datetime.fromisoformat(f"{until or '2090-01-01'}T12:00Z")
+    subject, since = certificate.subject, certificate.not_valid_before_utc
+    builder = x509.CertificateBuilder(subject, subject, key.public_key(), 0x01F20A5D352AE590, since, ends)
+    logs_in = use in (None, "login")
+    builder = builder.add_extension(x509.KeyUsage(logs_in, not logs_in, *[False] * 7), critical=True)
+    if use == "qualified":
+        statements = x509.UnrecognizedExtension(x509.ObjectIdentifier("1.3.6.1.5.5.7.1.3"), b"0\0")
+        builder = builder.add_extension(statements, critical=False)
+    return builder.sign(key, hashes.SHA256())
+
+
+def signer(name="Operator", *, elliptic=False, password=None, use=None, until=None):
     """A certificate and its private key, both in PEM. Only the name “Operator” has rights at the stand-in."""
     key, certificate = _pair(name, elliptic)
+    if use or until:
+        certificate = _reissued(key, certificate, use, until)
     lock = serialization.BestAvailableEncryption(password.encode()) if password else serialization.NoEncryption()
     private = key.private_bytes(Encoding.PEM, serialization.PrivateFormat.PKCS8, lock)
     return certificate.public_bytes(Encoding.PEM).decode(), private.decode()

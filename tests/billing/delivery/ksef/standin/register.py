@@ -43,6 +43,8 @@ class Document:
     code: int = 100
     details: list = field(default_factory=list)
     original: "Document | None" = None
+    # Of a technical correction: the hash of the rejected file.
+    corrects: str | None = None
 
 
 class _BesideTheSchema(etree.Resolver):

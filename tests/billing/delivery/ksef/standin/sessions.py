@@ -71,14 +71,27 @@ class Sessions:
             raise bad_request(21402, "The size is not the one declared.")
         if digest(content) != body["encryptedInvoiceHash"]:
             raise bad_request(21403, "The hash is not the one declared.")
+        if corrects := body.get("hashOfCorrectedInvoice"):
+            self._check_correction(corrects, body)
         xml = session.decrypt(content)
         document = self._add(session, xml, body["invoiceHash"], body.get("offlineMode", False))
+        document.corrects = corrects
         if xml is None:
             document.code = 435
         elif (len(xml), digest(xml)) != (body["invoiceSize"], body["invoiceHash"]):
             document.code = 430
         self.ksef.register.judge(document)
         return as_json(202, {"referenceNumber": document.reference})
+
+    def _check_correction(self, corrects, body):
+        if any(each.corrects == corrects for each in self.ksef.accepted):
+            raise bad_request(21166, "It already has a technical correction.")
+        if any(each.hash == corrects for each in self.ksef.accepted):
+            raise bad_request(21167, "It was accepted.")
+        if not body.get("offlineMode") or not any(
+            each.hash == corrects and each.offline for each in self.ksef.received
+        ):
+            raise bad_request(21405, "No such offline invoice was rejected.")
 
     def close_online(self, request, number):
         self._close(self._still_open(number, "Online"))
