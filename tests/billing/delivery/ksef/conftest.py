@@ -1,6 +1,8 @@
 import pytest
 from django.utils import timezone
 
+from billing.delivery.ksef import credentials, deciding
+
 from .standin import StandIn
 
 
@@ -13,6 +15,9 @@ def ksef(monkeypatch):
 
     Time: `ksef.advance(seconds)` moves the stand-in's clock and Django's together. `ksef.processing` is how many
     seconds an invoice stays pending, and `ksef.page_size` caps the pages of lists.
+
+    `ksef.warning` goes out as `X-System-Warning`, `ksef.token_ends` is the token's `validTo`, and `ksef.collectives`
+    holds the KSeF numbers in each collective identifier.
 
     Faults, at the steps named in `standin.routes`:
 
@@ -34,3 +39,10 @@ def ksef(monkeypatch):
     yield standin
     standin.stop()
     assert standin.violations == []
+
+
+@pytest.fixture
+def on(installed, ksef, settings):
+    settings.KSEF_URL, settings.KSEF_TRANSPORT = ksef.url, ksef.transport
+    credentials.store("test", credentials.from_token(ksef.token))
+    deciding.choose("test")
