@@ -11,6 +11,7 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 
+from billing.delivery.ksef.by_hand import holding
 from billing.delivery.ksef.models import EInvoice
 from billing.delivery.models import Mail, Pdf
 from billing.invoices import naming
@@ -22,7 +23,7 @@ log = logging.getLogger(__name__)
 
 MAIL_TASK = "billing.delivery.tasks.send_mail"
 # Of a row with a `document`: it cannot be delivered until KSeF has given it a number.
-HELD = Q(document__einvoice__state__in=EInvoice.UNFINISHED)
+HELD = Q(document__einvoice__state__in=EInvoice.UNFINISHED) | holding.holds()
 
 
 def file_name(document: Document) -> str:
@@ -36,10 +37,15 @@ def content(document: Document) -> bytes:
     if not pdf.sha256:
         if Pdf.objects.filter(HELD, pk=pdf.pk).exists():
             raise Refusal(text("The PDF of {number} waits for its KSeF number.", number=document.number))
-        _make(document, naming.of_documents([document.pk])[document.pk])
+        make_now(document)
         pdf.refresh_from_db()
-        wake(MAIL_TASK)
     return _stored(pdf, document.number)
+
+
+def make_now(document: Document) -> None:
+    """Makes a waiting PDF even if it is held, and so lets its mail go."""
+    _make(document, naming.of_documents([document.pk])[document.pk])
+    wake(MAIL_TASK)
 
 
 def faults() -> Iterator[Text]:

@@ -13,30 +13,33 @@ from common.text import Refusal, text
 
 # A file holds at most this many documents, so that it is made while the browser waits.
 MOST = 500
+_WITHOUT_PDF = pdfs.HELD & Q(document__pdf__sha256="")
 
 
 def on_paper(run: Run) -> "QuerySet[Document]":
-    return run.documents.filter(mails__state=Mail.State.PRINT).order_by("pk")
+    mails = Mail.objects.filter(run.its_documents(), state=Mail.State.PRINT).exclude(_WITHOUT_PDF)
+    return run.documents.filter(pk__in=mails.values("document")).order_by("pk")
 
 
 def unposted() -> "QuerySet[Mail]":
-    """Of any kind of document, from a run or not."""
-    return Mail.objects.filter(state=Mail.State.PRINT, sent_at=None)
+    """Of any kind of document, from a run or not. One that waits for its KSeF number has no PDF to print yet."""
+    return Mail.objects.filter(state=Mail.State.PRINT, sent_at=None).exclude(_WITHOUT_PDF)
 
 
 def printable(mails: "QuerySet[Mail]") -> "QuerySet[Mail]":
-    """Those of them that are still to be posted, oldest first. One that waits for its KSeF number has no PDF yet."""
-    waiting = unposted().filter(pk__in=mails.values("pk"))
-    return waiting.exclude(pdfs.HELD & Q(document__pdf__sha256="")).order_by("pk")
+    """Those of them that are still to be posted, oldest first."""
+    return unposted().filter(pk__in=mails.values("pk")).order_by("pk")
 
 
 def mark(mails: "QuerySet[Mail]", *, posted: bool) -> int:
-    chosen = Mail.objects.filter(pk__in=mails.values("pk"), state=Mail.State.PRINT, sent_at__isnull=posted)
-    return chosen.update(sent_at=timezone.now() if posted else None)
+    able = unposted() if posted else Mail.objects.filter(state=Mail.State.PRINT, sent_at__isnull=False)
+    return able.filter(pk__in=mails.values("pk")).update(sent_at=timezone.now() if posted else None)
 
 
 def print_file(run: Run) -> bytes:
     if not (documents := list(on_paper(run))):
+        if Mail.objects.filter(run.its_documents(), state=Mail.State.PRINT).exists():
+            raise Refusal(text("This run's invoices on paper still wait for their KSeF numbers."))
         raise Refusal(text("No invoice of this run is to be printed."))
     return merged(documents)
 

@@ -1,6 +1,7 @@
 """Deliveries that have gone wrong, in words."""
 
 from billing.delivery import pdfs
+from billing.delivery.ksef.by_hand import holding
 from billing.delivery.ksef.models import EInvoice, Link
 from billing.delivery.models import Mail
 from common.text import Text, text
@@ -20,6 +21,8 @@ def with_ksef() -> list[Text]:
         found.append(text("Documents that still wait for a KSeF number: {count}.", count=count))
         if problem := Link.current().problem:
             found.append(Text.load(problem))
+    if count := holding.held().count():
+        found.append(text("PDFs held until their KSeF numbers are entered: {count}.", count=count))
     return found
 
 

@@ -1,5 +1,6 @@
 """A customer's account over a period, for the screen and as a Polish letter."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,6 +10,7 @@ from django.utils import timezone, translation
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 
+from billing.delivery import bank
 from billing.delivery.naming import is_interest_note
 from billing.invoices import letters
 from billing.invoices.models import Document
@@ -54,6 +56,14 @@ def title_of(entry: Entry) -> str:
     return f"{words} {entry.reference}".strip()
 
 
+def transfer_titles(debts: Iterable[Entry]) -> list[letters.Block]:
+    """For a letter: the title of a transfer for each document, if any of them has a KSeF number to quote."""
+    titles = [(each.document.number, bank.transfer_title([each.document])) for each in debts if each.document]
+    if all(number == title for number, title in titles):
+        return []
+    return [letters.heading("Tytuły przelewów za niezapłacone dokumenty"), letters.facts(titles)]
+
+
 def pdf(statement: Statement) -> bytes:
     """Without a number, and not stored."""
     # Imported here because WeasyPrint takes half a second to load, which pages and commands need not pay.
@@ -86,6 +96,7 @@ def _letter(statement: Statement) -> tuple[str, list[letters.Block]]:
         credits = sum((-entry.amount for entry, _ in statement.rows if entry.amount < 0), ledger.ZERO)
         closing = statement.closing
         side = " do zapłaty" if closing > 0 else " na Państwa korzyść" if closing else ""
+        unpaid = statement.customer.entries.filter(open__left__gt=0, day__lte=days.last)
         blocks = [
             letters.facts(
                 [
@@ -99,5 +110,6 @@ def _letter(statement: Statement) -> tuple[str, list[letters.Block]]:
                 ["Razem", "", "", money(debits), money(credits), money(closing)],
             ),
             letters.paragraph("Saldo dodatnie to kwota do zapłaty, a ujemne – nadpłata."),
+            *transfer_titles(unpaid.select_related("document")),
         ]
         return f"wyciąg z konta za okres {day(days.start)} – {day(days.last)}", blocks

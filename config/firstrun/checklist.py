@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from billing.delivery import mail_settings
-from billing.delivery.ksef.models import Link
+from billing.delivery.ksef.models import Environment, Link
 from billing.invoices import drafting
 from billing.invoices.models import Document, Operator, Run
 from billing.payments.models import Entry
@@ -38,6 +38,7 @@ def steps() -> list[Step]:
     first_user, tariffs = User.objects.filter(is_superuser=True, is_active=True).order_by("pk").first(), tariff_codes()
     lacking = len({each.contract.point_id for each in openings.lacking()})
     mail_settled, mail_state = _mail()
+    link = Link.current()
     return [
         Step(
             "user",
@@ -88,19 +89,19 @@ def steps() -> list[Step]:
             mail_state,
         ),
         Step(
+            "ksef",
+            text("Invoices in KSeF"),
+            text("Invoices to businesses must go through KSeF. Connect to it, or choose how you send them by hand."),
+            reverse("ksef:settings" if link.on else "by_hand:settings"),
+            link.environment == Environment.PRODUCTION if link.on else bool(link.by_hand),
+            _ksef_state(link),
+        ),
+        Step(
             "balances",
             text("Opening balances"),
             text("What customers owe or have overpaid from before, so that payments find their invoices."),
             reverse("payments:opening"),
             Entry.objects.filter(kind=Entry.Kind.OPENING).exists(),
-            optional=True,
-        ),
-        Step(
-            "ksef",
-            text("Connection to KSeF"),
-            text("With a token or a certificate, invoices go to KSeF as they are issued."),
-            reverse("ksef:settings"),
-            Link.current().on,
             optional=True,
         ),
     ]
@@ -122,6 +123,12 @@ def _mail() -> tuple[bool, Text | str]:
     if stored.host and not stored.tested:
         return False, text("No test message has gone through yet")
     return stored.tested, stored.host
+
+
+def _ksef_state(link: Link) -> Text | str:
+    if link.on:
+        return "" if link.environment == Environment.PRODUCTION else text("A trial environment has no legal force")
+    return text("Sent by hand") if link.by_hand else ""
 
 
 def is_complete(listed: list[Step]) -> bool:

@@ -80,7 +80,7 @@ def test_a_newcomer_goes_from_the_demonstration_to_a_first_invoice_in_the_browse
             page.get_by_role("heading", name="Create the first user").wait_for()
             fill(page, username="biuro", password1=PASSWORD, password2=PASSWORD)
             page.get_by_role("button", name="Create and sign in").click()
-            page.get_by_text("First steps: 1 of 6 done").wait_for()
+            page.get_by_text("First steps: 1 of 7 done").wait_for()
 
             step(page, "operator")
             fill(page, **OPERATOR)
@@ -111,6 +111,11 @@ def test_a_newcomer_goes_from_the_demonstration_to_a_first_invoice_in_the_browse
             page.get_by_role("button", name="Save and send a test message").click()
             page.get_by_text("answered “250 OK”").wait_for()
             assert mailbox.recipients == [["port@example.com"]]
+
+            step(page, "ksef")
+            page.get_by_label("Deliver its PDF at once").check()
+            page.get_by_role("button", name="Save").click()
+            page.get_by_text("Saved.").wait_for()
 
             page.goto("/imports/new/")
             upload(page, reading("2026-05-31", 1660))

@@ -4,6 +4,8 @@ import re
 from base64 import urlsafe_b64encode
 from datetime import date
 
+from django.utils import timezone
+
 from common.text import Refusal, text
 
 # Older numbers have a dash in the middle of their twelve hexadecimal digits.
@@ -25,20 +27,39 @@ def checksum(start: str) -> str:
     return f"{crc:02X}"
 
 
+def usual(typed: str) -> str:
+    """A number in capitals and with its three dashes. It is empty if the text has another shape."""
+    found = _NUMBER.fullmatch("".join(typed.split()).upper())
+    return "{}-{}-{}{}-{}".format(*found.groups()) if found else ""
+
+
+def day_of(number: str) -> date | None:
+    """The day on which KSeF took the invoice."""
+    try:
+        return date.fromisoformat(number[11:19])
+    except ValueError:
+        return None
+
+
 def read(typed: str, seller_nip: str, issue_date: date) -> str:
     """A typed number in its usual form, if it can be that of this seller's invoice."""
-    found = _NUMBER.fullmatch("".join(typed.split()).upper())
-    if not found:
+    number = usual(typed)
+    if not number:
         raise Refusal(text("A KSeF number looks like 1234567890-20260605-0123456789AB-CD."))
-    nip, day, left, right, check = found.groups()
-    start = f"{nip}-{day}-{left}{right}"
+    start, _, check = number.rpartition("-")
+    nip = number[:10]
     if checksum(start) != check:
         raise Refusal(text("The number's last two characters do not match the rest. Look for a typing mistake."))
     if nip != bare_nip(seller_nip):
         raise Refusal(text("This number belongs to the seller with NIP {nip}.", nip=nip))
-    if day < f"{issue_date:%Y%m%d}":
+    day = day_of(number)
+    if day is None:
+        raise Refusal(text("The date in this number, {digits}, does not exist.", digits=number[11:19]))
+    if day > timezone.localdate():
+        raise Refusal(text("The date in this number, {day}, is in the future.", day=day))
+    if day < issue_date:
         raise Refusal(text("This number was given before the invoice was issued."))
-    return f"{start}-{check}"
+    return number
 
 
 def verification_url(environment: str, seller_nip: str, issue_date: date, sha256: str) -> str:

@@ -16,9 +16,15 @@ def pdf(document: Document) -> bytes:
     return press.to_pdf(letter.html(document) if document.is_letter else html(document))
 
 
-def html(document: Document) -> str:
+def numbered_copy(document: Document) -> bytes:
+    """The invoice with the KSeF number that it has now, for a buyer whose PDF was made without it."""
+    return press.to_pdf(html(document, copy=True))
+
+
+def html(document: Document, *, copy: bool = False) -> str:
     seller = document.parties["seller"]
-    transfer = bank.transfer_code(seller, document.to_pay, document.number)
+    transfer_title = bank.transfer_title([document])
+    transfer = bank.transfer_code(seller, document.to_pay, transfer_title)
     with translation.override("pl"):
         points = [_point(part, document) for part in document.parts.all()]
         context = {
@@ -35,6 +41,9 @@ def html(document: Document) -> str:
             "vat_by_line": not document.run_id and any(_has_vat_by_line(point) for point in points),
             "whole_order": _whole_order(document),
             "account": bank.grouped_account(seller["account"]),
+            "transfer_title": transfer_title,
+            "lacks_ksef_number": bank.lacks_ksef_number(document),
+            "copy": copy,
             "in_words": in_words(abs(document.to_pay)),
             "ksef": ksef.mark(document),
             "qr": pictures.qr_code(transfer) if transfer else None,

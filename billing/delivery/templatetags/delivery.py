@@ -3,11 +3,18 @@ import re
 from django import template
 from django.utils.html import format_html
 
-from billing.delivery import outbox
+from billing.delivery import bank, outbox
 from billing.delivery.models import Mail
+from billing.invoices.models import Document
 
 register = template.Library()
 register.simple_tag(outbox.in_use, name="outbox_in_use")
+register.filter(bank.lacks_ksef_number)
+
+
+@register.filter
+def transfer_title(document: Document) -> str:
+    return bank.transfer_title([document])
 
 
 @register.filter

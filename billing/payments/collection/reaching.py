@@ -4,13 +4,15 @@ The conditions are for entries, or for rows that reach an entry by `path`, such 
 """
 
 from collections.abc import Collection
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, When
 from django.utils import timezone
 
 from billing.delivery import outbox
+from billing.delivery.ksef import numbers as ksef_numbers
+from billing.delivery.ksef.by_hand import holding
 from billing.delivery.ksef.models import EInvoice, Environment
 from billing.delivery.models import Mail
 from billing.payments.models import Entry
@@ -30,14 +32,14 @@ def _in_ksef(path: str = "") -> Exists:
 
 
 def failed(path: str = "") -> Q:
-    """KSeF holds the document or has rejected it, or none of its mails has surely gone."""
+    """The document waits for its KSeF number or was rejected, or none of its mails has surely gone."""
     own = {"document": OuterRef(f"{path}document")}
     held = EInvoice.objects.filter(state__in=[*EInvoice.UNFINISHED, EInvoice.State.VOID], **own)
     fresh = Q(state__in=[State.WAITING, State.SENDING], error__isnull=True)
     fresh &= Q(document__issued_at__gt=timezone.now() - _ON_ITS_WAY)
     mails = Mail.objects.filter(**own)
     gone = mails.filter(Q(state__in=[State.SENT, State.PRINT]) | fresh)
-    return Q(Exists(held)) | Q(Exists(mails), ~Exists(gone), ~_in_ksef(path))
+    return Q(Exists(held)) | holding.holds(path) | Q(Exists(mails), ~Exists(gone), ~_in_ksef(path))
 
 
 def later_terms(debts: "QuerySet[Any]") -> dict[int, date]:
@@ -45,13 +47,22 @@ def later_terms(debts: "QuerySet[Any]") -> dict[int, date]:
     sent = Mail.objects.filter(state=State.SENT, sent_at__isnull=False)
     late = sent.filter(
         ~Exists(sent.filter(document=OuterRef("document"), pk__lt=OuterRef("pk"))),
-        ~_in_ksef(),
         document__entry__in=debts.values("pk"),
         sent_at__gt=F("document__issued_at") + _ON_ITS_WAY,
     )
-    rows = late.values_list("document__entry", "sent_at", "document__issue_date", "document__due_date")
-    days = ((entry, timezone.localdate(sent_at), issued, due) for entry, sent_at, issued, due in rows)
+    rows = late.annotate(in_ksef=Case(When(_in_ksef(), then="document__einvoice__ksef_number"))).values_list(
+        "document__entry", "sent_at", "in_ksef", "document__issue_date", "document__due_date"
+    )
+    days = ((entry, _reached(sent_at, in_ksef), issued, due) for entry, sent_at, in_ksef, issued, due in rows)
     return {entry: day + (due - issued) for entry, day, issued, due in days if day > due}
+
+
+def _reached(sent_at: datetime | None, ksef_number: str | None) -> date:
+    """The day of the mail, or that on which KSeF took the invoice if it is earlier."""
+    mailed = timezone.localdate(sent_at)
+    if ksef_number is None:
+        return mailed
+    return min(mailed, ksef_numbers.day_of(ksef_number) or date.min)
 
 
 def confirm(debts: Collection[int]) -> None:

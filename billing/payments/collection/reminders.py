@@ -29,6 +29,7 @@ from customers.models import Customer
 Level = Reminder.Level
 # A refund whose overpayment was taken back is owed too, but nobody has asked for it.
 _DEBTS = (Entry.Kind.DOCUMENT, Entry.Kind.OPENING)
+_TOO_MANY_NUMBERS = "identyfikator zbiorczy z KSeF albo osobny przelew za każdy dokument, z tytułem podanym niżej"
 _WORDS: dict[int, tuple[str, str, str]] = {
     Level.REMINDER: (
         "przypomnienie o zaległej płatności",
@@ -148,11 +149,12 @@ def wording(reminder: Due, operator: Operator, day: date) -> tuple[str, list[let
             for item in reminder.items
         ]
         head = ["Dokument", "Termin", "Dni po terminie", "Kwota, zł", "Do zapłaty, zł"]
+        title = _title(reminder)
         payment = [
             ("Do zapłaty", f"{number(reminder.amount)} zł"),
             ("Termin", f"niezwłocznie, najpóźniej {display.day(day + timedelta(days=Rules.current().next_days))}"),
             ("Rachunek", bank.grouped_account(account)),
-            ("Tytuł przelewu", _title(reminder)),
+            ("Tytuł przelewu", title or _TOO_MANY_NUMBERS),
         ]
         closing = (
             f"Uwzględniliśmy wpłaty zaksięgowane do {display.day(day)}. "
@@ -162,10 +164,14 @@ def wording(reminder: Due, operator: Operator, day: date) -> tuple[str, list[let
             letters.paragraph(opening),
             letters.table(head, rows, ["Razem", "", "", "", number(reminder.amount)]),
             letters.facts(payment),
+            *([] if title else statement.transfer_titles(item.entry for item in reminder.items)),
             letters.paragraph(f"{warning} {closing}".strip()),
         ]
 
 
 def _title(reminder: Due) -> str:
-    numbers = [str(item.entry) for item in reminder.items if item.entry.document or item.entry.reference]
-    return ", ".join(numbers) or f"Klient {reminder.customer.code}"
+    """It is empty if the KSeF numbers are too many for one transfer."""
+    debts = [
+        item.entry.document or str(item.entry) for item in reminder.items if item.entry.document or item.entry.reference
+    ]
+    return bank.transfer_title(debts or [f"Klient {reminder.customer.code}"])

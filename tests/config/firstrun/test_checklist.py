@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from python_calamine import CalamineWorkbook
 
 from billing.delivery import ordering
+from billing.delivery.ksef.models import Link
 from billing.invoices.models import Operator
 from common.access.roles import Role, set_roles
 from common.tables import writing
@@ -36,12 +37,21 @@ def test_ticks_follow_what_is_stored_and_the_dashboard_shows_them_until_the_last
     made = contract()
     ordering.print_everything()
     assert done() == {"user", "operator", "tariff", "contracts", "mail"}
-    assert "First steps: 5 of 6 done" in clerk.get("/").text
+    assert "First steps: 5 of 7 done" in clerk.get("/").text
     for step in checklist.steps():
         assert clerk.get(step.url).status_code == 200
     read(made, {"2026-04-30": 1000})
+    assert "First steps: 6 of 7 done" in clerk.get("/").text
+    clerk.post("/ksef/by-hand/settings/", {"by_hand": "hold"})
     assert "step-readings" not in clerk.get("/").text
     assert "ready to bill" in clerk.get("/start/").text
+
+
+@pytest.mark.parametrize(("environment", "settled"), [("off", False), ("test", False), ("production", True)])
+def test_ksef_is_required_and_a_trial_environment_does_not_settle_it(real, environment, settled):
+    Link.objects.create(pk=1, environment=environment)
+    step = next(step for step in checklist.steps() if step.name == "ksef")
+    assert (step.optional, step.done) == (False, settled)
 
 
 def test_a_new_tenant_does_not_bring_the_checklist_back_but_unset_mail_keeps_it(real, clerk):

@@ -48,6 +48,8 @@ def test_each_finished_step_names_the_next_until_the_first_run(clerk, settings):
     read(made, {"2026-04-30": 1000})
     assert following(clerk.get("/start/readings/")) == "Mail"
     ordering.print_everything()
+    assert following(clerk.get("/start/")) == "Invoices in KSeF"
+    clerk.post("/ksef/by-hand/settings/", {"by_hand": "hold"})
     assert following(page := clerk.get("/")) == "Month-end readings" and "?day=2026-05-31" in page.text
     read(made, {"2026-05-31": 1660})
     assert following(clerk.get("/")) == "The first billing run"
