@@ -20,7 +20,7 @@ class ChoiceForm(Styled, forms.Form):
 class FilesForm(Styled, forms.Form):
     wide = ("files", "retyped")
 
-    files = FilesField(
+    files = FilesField(  # type: ignore[assignment]
         label=_("Files"),
         allow_empty_file=True,
         widget=UploadForm.base_fields["files"].widget,

@@ -105,7 +105,7 @@ def _claims(file: File, sources: Sources) -> Iterator[_Claim]:
 
 
 def _einvoices(written: set[str]) -> dict[str, EInvoice]:
-    found = EInvoice.objects.select_related("document").defer("xml")
+    found = EInvoice.objects.select_related("document").defer("xml", "receipt")
     spellings = batched(written | {each.upper() for each in written}, 500)
     return {each.document.number: each for batch in spellings for each in found.filter(document__number__in=batch)}
 
@@ -132,6 +132,9 @@ def _row(claim: _Claim, einvoice: EInvoice, *, retyped: bool) -> ImportedNumber:
         )
     number = numbers.read(claim.ksef_number, nip, document.issue_date)
     is_new = needs(einvoice, number)
+    if not is_new and not einvoice.entered_by:
+        # Taryfikator sent it, so it knows what KSeF got and fetches the receipt itself.
+        return ImportedNumber(einvoice=einvoice, ksef_number=number, is_new=False)
     sha256 = confirmed.sha256 if confirmed else ""
     if sha256 not in ("", einvoice.sha256) and not retyped and not _has_receipt(einvoice, sha256):
         reason = text(
@@ -178,11 +181,7 @@ def _changes(rows: list[ImportedNumber], warnings: list[Text]) -> Plan:
     receipted: set[int] = set()
     for batch in batched([row.einvoice.pk for row in rows if not row.is_new], 500):
         receipted.update(ImportedNumber.receipted().filter(einvoice__in=batch).values_list("einvoice", flat=True))
-    changed = [
-        row
-        for row in rows
-        if row.is_new or (row.sha256 and not row.einvoice.receipt and row.einvoice.pk not in receipted)
-    ]
+    changed = [row for row in rows if row.is_new or (row.sha256 and row.einvoice.pk not in receipted)]
     if other := [row.einvoice.document.number for row in changed if row.sha256 not in ("", row.einvoice.sha256)]:
         warnings = [text("KSeF got other XML than ours for: {numbers}", numbers=some(other)), *warnings]
     return Plan(changed, len(rows) - len(changed), warnings)

@@ -183,3 +183,11 @@ def test_a_receipt_joins_a_typed_number_which_its_undoing_leaves(two, clerk, sav
     assert "get a receipt: 1" in command("import_ksef_numbers", saved(receipt(of(two[0]))))
     confirmed(clerk, f"{NumberImport.objects.get().get_absolute_url()}undo/")
     assert given() == [number(1), ""] and not Receipt.objects.exists()
+
+
+def test_an_invoice_that_was_sent_from_here_is_left_as_it_is(two, saved):
+    EInvoice.objects.filter(document=two[0]).update(state="accepted", environment="production", ksef_number=number(1))
+    assert "Unchanged: 1" in command("import_ksef_numbers", saved(receipt(of(two[0]))))
+    EInvoice.objects.filter(document=two[1]).update(state="sent", environment="production")
+    with pytest.raises(CommandError, match="present state"):
+        command("import_ksef_numbers", saved(receipt(of(two[1], 2))))
