@@ -13,6 +13,7 @@ from django.utils import timezone
 from billing.bonuses import deadlines
 from billing.delivery import mail_settings, pdfs, printing, troubles
 from billing.delivery.ksef import advice
+from billing.delivery.ksef.by_hand import holding
 from billing.delivery.models import Mail
 from billing.invoices import checks, extras, progress
 from billing.invoices.models import Draft, Extra, Operator, Revision, Run
@@ -81,6 +82,7 @@ def _billing() -> Iterator[Item]:
     ):
         count = Mail.objects.filter(state=state).count()
         yield Item(what, f"{reverse('delivery:mail_list')}?state={state}", count, urgent=True)
+    yield from (Item(*each) for each in holding.items())
     on_paper = f"{reverse('delivery:mail_list')}?state={Mail.State.PRINT}"
     yield Item(text("Documents to print and post"), on_paper, printing.unposted().count())
     yield Item(text("PDFs that could not be made"), reverse("delivery:mail_list"), pdfs.failed().count(), urgent=True)

@@ -51,6 +51,11 @@ TABLE: Table = {
             contract_service complaint_voltage complaint_service""",
         ADMINISTER: "policy",
     },
+    "by_hand": {
+        READ: "unsent listed_xml numbered_copy receipt",
+        WORK: "new_import import store undo let_go",
+        ADMINISTER: "settings",
+    },
     "collection": {
         READ: "ageing",
         READ_OR_WORK: "reminders interest customer_interest",
@@ -84,11 +89,11 @@ TABLE: Table = {
     },
     "ksef": {
         READ: "einvoice_list xml run_xml receipt",
-        WORK: "send_listed send number clear_number",
-        ADMINISTER: "settings test_connection",
+        WORK: "send_listed send number clear_number outages outage outage_delete technical_correction",
+        ADMINISTER: "settings test_connection offline_certificate offline_certificate_delete",
     },
     "lookup": {READ: "search"},
-    "mappings": {READ: "mapping_list mapping", WORK: "mapping_new mapping_delete"},
+    "mappings": {READ: "mapping_list mapping", WORK: "mapping_new mapping_edit mapping_delete"},
     "metering": {
         READ: "meter_list meter reading_list reading profile_list profile",
         WORK: "*_new *_edit *_withdraw *_delete exchange check round estimate",

@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "billing.bonuses",
     "billing.delivery",
     "billing.delivery.ksef",
+    "billing.delivery.ksef.by_hand",
     "billing.fees",
     "billing.invoices",
     "billing.lookup",
@@ -145,6 +146,8 @@ ACCESS_HISTORY = "config.history.CATALOGUE"
 ACCESS_SENDER = "config.sender.address"
 TARIFF_USES = "customers.tariff_uses.uses"
 AGREED_BREAKS = "billing.bonuses.agreements.permitted_breaks"
+# Asks about an issue date whose deadline for KSeF has passed.
+ISSUE_DEADLINE = "billing.delivery.ksef.deadlines.doubt_for"
 # Each gives the numbers of a contract's invoices that are not corrected to zero.
 STANDING_INVOICES = ["billing.invoices.history.standing_numbers", "billing.payments.ahead.revising.standing_numbers"]
 CSRF_FAILURE_VIEW = "common.access.screens.errors.stale_form"

@@ -26,6 +26,7 @@ urlpatterns = [
     path("", include("billing.bonuses.urls")),
     path("", include("billing.delivery.urls")),
     path("", include("billing.delivery.ksef.urls")),
+    path("", include("billing.delivery.ksef.by_hand.urls")),
     path("", include("billing.fees.urls")),
     path("", include("billing.payments.urls")),
     path("", include("billing.payments.ahead.urls")),

@@ -12,7 +12,7 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 
 from billing.delivery.ksef.by_hand import holding
-from billing.delivery.ksef.models import EInvoice
+from billing.delivery.ksef.models import NOT_OFFLINE, EInvoice
 from billing.delivery.models import Mail, Pdf
 from billing.invoices import naming
 from billing.invoices.models import Document
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 MAIL_TASK = "billing.delivery.tasks.send_mail"
 # Of a row with a `document`: it cannot be delivered until KSeF has given it a number.
-HELD = Q(document__einvoice__state__in=EInvoice.UNFINISHED) | holding.holds()
+HELD = (Q(document__einvoice__state__in=EInvoice.UNFINISHED) | holding.holds()) & NOT_OFFLINE
 
 
 def file_name(document: Document) -> str:

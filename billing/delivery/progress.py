@@ -7,7 +7,7 @@ from django.db.models import Count, Q
 from django.utils import timezone
 
 from billing.delivery.ksef.models import EInvoice, Link
-from billing.delivery.models import Mail, Pdf
+from billing.delivery.models import Mail, MailServer, Pdf
 from billing.delivery.pdfs import HELD
 from billing.invoices.models import Run
 
@@ -16,12 +16,14 @@ PATIENCE = timedelta(minutes=10)
 
 
 def steps(run: Run, **_: Any) -> tuple[int, int]:
-    """A PDF and a first attempt at mail for each document. What has failed is no longer under way."""
+    """A PDF and a first attempt at mail for each document. What has failed, or is paused, is not under way."""
     moving, own = _not_stuck_on_ksef(), run.its_documents()
     pdfs = Pdf.objects.filter(own).aggregate(
         total=Count("pk"), left=Count("pk", filter=Q(sha256="", error="") & moving)
     )
     under_way = Q(state__in=[Mail.State.WAITING, Mail.State.SENDING], attempts=0, document__pdf__error="") & moving
+    if MailServer.current().problem:
+        under_way &= Q(state=Mail.State.SENDING)
     mail = Mail.objects.filter(own).aggregate(total=Count("pk"), left=Count("pk", filter=under_way))
     total = pdfs["total"] + mail["total"]
     return total - pdfs["left"] - mail["left"], total

@@ -29,7 +29,7 @@ _OPPOSITE: dict[str, str] = {
     Document.Kind.DEBIT_NOTE: Document.Kind.CREDIT_NOTE,
     Document.Kind.CREDIT_NOTE: Document.Kind.DEBIT_NOTE,
 }
-_IDENTITY = ("name", "street", "postal_code", "city", "country", "foreign_tax_id")
+_IDENTITY = ("name", "street", "postal_code", "city", "country", "foreign_tax_id", "vat_group", "ksef_internal_id")
 
 
 def review_mark(revisions: "QuerySet[Revision]") -> str:
@@ -58,6 +58,8 @@ def approve(
         billed = ready.exclude(invoice__run=None).values_list("sheets", flat=True).iterator(200)
         basis = issue_dates.rests_on(sheet for each in billed for sheet in each.values() if sheet["lines"])
         issue_dates.check(operator.correction_pattern, issue_date, basis)
+        invoices = ready.filter(invoice__kind=Document.Kind.INVOICE)
+        issue_dates.check_deadline(issue_date, invoices.values("invoice__payer"))
     count = ready.update(
         state=State.APPROVED, issue_date=issue_date, reason=reason or USUAL_REASON, decided_by=user, claimed_at=None
     )
@@ -119,7 +121,7 @@ def buyer_changes(invoice: Document) -> list[tuple[dict[str, str], dict[str, str
     return [
         (printed[role], today[role])
         for role in ("buyer", "recipient")
-        if printed[role] and any(printed[role][name] != today[role][name] for name in ("nip", *_IDENTITY))
+        if printed[role] and any(printed[role].get(name) != today[role].get(name) for name in ("nip", *_IDENTITY))
     ]
 
 
@@ -198,6 +200,8 @@ def _issue_anew(
     payer, *others = {contract.payer or customer for contract in contracts} or {invoice.payer}
     if others:
         raise Refusal(text("The contracts on this invoice now have different payers. Give them the same one."))
+    if doubt := rater.negative_total([part.sheet for part in parts]):
+        doubts.ask(doubt)
     fresh = Document(
         kind=invoice.kind,
         content=invoice.content,

@@ -47,6 +47,7 @@ NAMES = {
     "forecast_basis_missing": text("No basis for a forecast"),
     "forecast_empty": text("Empty forecast"),
     "needs_meter_data": text("Needs meter data"),
+    "invoice_negative": text("Negative total"),
     "forecast_other_buyer": text("Forecast for another buyer"),
     "forecast_rejected": text("Forecast rejected"),
     "prepaid_overlap": text("Days already prepaid"),

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterable
 from datetime import date
+from typing import Any
 
+from django.conf import settings
+from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from billing.invoices import numbering, sheets
 from billing.invoices.models import Document
 from common import dating, doubts
 from common.text import text
+from customers.models import Contract
 
 WHAT = text("The issue date")
 
@@ -49,3 +55,12 @@ def check(pattern: str, day: date, basis: date = date.min) -> None:
         doubts.ask(text("{what} is {day}, which is in the future.", what=WHAT, day=day))
     else:
         dating.happened(WHAT, day)
+
+
+def check_deadline(day: date, buyers: "QuerySet[Any]") -> None:
+    """For those who issue many invoices or corrections. A single one is asked about as its e-invoice is written."""
+    import_string(settings.ISSUE_DEADLINE)(day, buyers)
+
+
+def buyers_of(contracts: Iterable[Any]) -> "QuerySet[Any]":
+    return Contract.objects.filter(pk__in=contracts).values(buyer=Coalesce("payer", "customer"))

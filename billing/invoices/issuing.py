@@ -12,6 +12,7 @@ from django.db.models import Max, QuerySet
 from billing.invoices import documents, drafting, issue_dates, naming, numbering, rater, sheets
 from billing.invoices.models import Document, Draft, Operator, Part, Run
 from billing.invoices.rater import UNFIT, Rated
+from common import doubts
 from common.findings import Finding
 from common.periods import Period
 from common.text import Refusal, text
@@ -54,6 +55,9 @@ def approve(run: Run, issue_date: date, user: str = "", *, reviewed: str | None 
         raise Refusal(text("The drafts have changed since this page was opened. Review them again."))
     if rows and (operator := Operator.objects.first()):
         issue_dates.check(operator.number_pattern, issue_date, _rests_on(ready))
+        issue_dates.check_deadline(issue_date, issue_dates.buyers_of(ready.values("contract")))
+    if negative := ready.filter(gross__lt=0, contract__joint_invoice=False).count():
+        doubts.ask(text("Invoices with a negative total, which belongs on a correction: {count}.", count=negative))
     approval = {"state": State.APPROVED, "issue_date": issue_date, "approved_by": user, "claimed_at": None}
     count = sum(Draft.objects.filter(pk__in=ids).update(**approval) for ids in batched((row[0] for row in rows), 2000))
     log.info("run %s: %d drafts approved", run, count)

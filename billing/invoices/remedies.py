@@ -225,7 +225,7 @@ _OFFERS: dict[str, tuple[Offer, ...]] = {
         "surcharge_doubtful": (_contract,),
         "group_not_qualified": (_terms, _point),
         "overrun_without_rate": (_power_check, _terms),
-        "forecast_other_buyer forecast_rejected prepaid_overlap": (_contract,),
+        "forecast_other_buyer forecast_rejected prepaid_overlap invoice_negative": (_contract,),
         "earlier_period_unbilled": (_behind,),
         "operator_incomplete": (_operator,),
         "einvoice_invalid": (_party,),

@@ -14,6 +14,7 @@ from common.text import Refusal, Text, text
 
 def _places() -> dict[str, Path]:
     kept = {f"ksef/{each}.secret": Path(settings.KSEF_DIR) / f"{each}.secret" for each in Environment.values}
+    kept |= {f"ksef/{each}-offline.secret": ksef.offline_path(each) for each in Environment.values}
     return {"mail.json": Path(settings.MAIL_FILE), **kept}
 
 

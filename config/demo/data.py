@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from billing.delivery import printing
+from billing.delivery.ksef.models import Link
 from billing.invoices import drafting, issuing
 from billing.invoices.models import Operator
 from common import doubts
@@ -37,6 +38,8 @@ def build() -> date | None:
         return None
     months = timeline.on(timezone.localdate())
     installing.add_example_operator()
+    # The demonstration sends nothing to KSeF, so it takes the last exemption.
+    Link.objects.update_or_create(pk=1, defaults={"duty_from": date(2027, 1, 1)})
     clock = loads.Clock(months.metered)
     for number, (site, contract) in enumerate(contracts.create(months)):
         if site.shape:

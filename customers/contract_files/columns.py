@@ -93,6 +93,8 @@ _FURTHER_CUSTOMER = _of(
     ("country", "Kraj|Kod kraju|country code", identifiers.country, ""),
     ("foreign_tax_id", "Zagraniczny numer podatkowy|Numer VAT UE|VAT UE|foreign tax number", cells.identifier, ""),
     ("local_government", "JST|Jednostka samorządu terytorialnego", cells.flag, ""),
+    ("vat_group", "GV|Jest grupą VAT", cells.flag, ""),
+    ("ksef_internal_id", "IDWew|ID-Wew|Identyfikator wewnętrzny KSeF", identifiers.ksef_internal_id, ""),
 )
 _POINT_KEY = _of(DeliveryPoint, ("ppe", identifiers.PPE_HEADERS, identifiers.ppe, "590999000000000018"))
 _POINT = _of(

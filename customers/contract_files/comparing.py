@@ -29,6 +29,7 @@ class Comparison:
         self.stored = Stored({*entries.customers, *payers}, set(entries.points), set(entries.contracts), lock=lock)
         for code, customer in entries.customers.items():
             self._by_country(customer, self.stored.customers.get(code))
+            self._one_kind(customer, self.stored.customers.get(code))
         self._edited_customers = self._parties(Customer, "code", entries.customers, self.stored.customers)
         self._edited_points = self._parties(DeliveryPoint, "ppe", entries.points, self.stored.points)
         self._date_facts()
@@ -50,6 +51,11 @@ class Comparison:
                 self.sources.fault(
                     entry.place, "foreign_tax_id" if "foreign_tax_id" in values else "country", refusal.reasons[0]
                 )
+
+    def _one_kind(self, entry: Entry, stored: Customer | None) -> None:
+        kinds = ("vat_group", "local_government")
+        if all(entry.values.get(name, getattr(stored, name, False)) for name in kinds):
+            self.sources.fault(entry.place, kinds[0] if kinds[0] in entry.values else kinds[1], identifiers.TWO_KINDS)
 
     def _parties(self, model: Any, key: str, entries: dict[str, Entry], known: dict[str, Any]) -> set[str]:
         edited = set()

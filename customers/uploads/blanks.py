@@ -17,6 +17,7 @@ _CODES = {
     "payer_id",
     "nip",
     "foreign_tax_id",
+    "ksef_internal_id",
     "postal_code",
     "ppe",
     "meter",

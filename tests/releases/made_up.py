@@ -19,6 +19,7 @@ from billing.bonuses import attachments, complaints, interruptions, proposing
 from billing.bonuses import models as bonuses
 from billing.delivery import mail_settings
 from billing.delivery.ksef import credentials, deciding
+from billing.delivery.ksef.models import Outage
 from billing.fees import charging
 from billing.fees.forms.connection import ConnectionForm
 from billing.fees.forms.services import RestoringForm, ServiceForm
@@ -44,6 +45,7 @@ from customers.metering import multipliers
 from customers.metering.estimates import proposing as estimates
 from customers.metering.estimates.request import Request
 from customers.models import AgreedEnergy, Contract, SpecialHours
+from tests.billing.delivery.ksef.by_hand import support as by_hand
 from tests.billing.delivery.ksef.standin import StandIn
 from tests.billing.payments.bank import support as bank
 from tests.helpers import bill, command, contract, draft, load_case, metered, read
@@ -63,6 +65,7 @@ def build():
     with _on("2026-06-05"):
         _ahead()
         _may()
+        _by_hand()
     with _on("2026-06-25"):
         _fees()
         _corrections()
@@ -163,6 +166,13 @@ def _may():
         bill("2026-05")
         command("work")
     command("import_totals", "2026-05", _file("contract,net\nU/1,318.50"))
+
+
+def _by_hand():
+    Outage.objects.create(kind="failure", start="2026-04-20T08:00Z", end="2026-04-20T12:00Z")
+    unsent = Document.objects.filter(einvoice__state="outside", issue_date="2026-06-05").first()
+    receipt = by_hand.receipt(by_hand.of(unsent))
+    _import("import_ksef_numbers", receipt.decode() if isinstance(receipt, bytes) else receipt)
 
 
 @contextmanager

@@ -7,8 +7,9 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from billing.delivery import pdfs
-from billing.delivery.ksef import credentials, numbers, validity, work
+from billing.delivery.ksef import credentials, numbers, recording, validity, work
 from billing.delivery.ksef.answers import Trouble
+from billing.delivery.ksef.by_hand import holding
 from billing.delivery.ksef.models import EInvoice, Environment, Link
 from billing.delivery.models import Pdf
 from billing.invoices import numbering
@@ -125,6 +126,7 @@ def enter_number(pk: int, typed: str, user: str) -> None:
         raise Refusal(text("This KSeF number already belongs to {number}.", number=other.document.number))
     if einvoice.is_trial and number == einvoice.ksef_number:
         raise Refusal(text("This number comes from a trial environment."))
+    holding.confirm_number(document)
     EInvoice.objects.filter(pk=pk).update(
         state=State.ACCEPTED,
         environment=Environment.PRODUCTION,
@@ -133,6 +135,7 @@ def enter_number(pk: int, typed: str, user: str) -> None:
         receipt=None,
         session=None,
     )
+    recording.resume_corrections([document.pk])
     pdfs.QUEUE.wake()
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import F
 
 from billing.delivery.ksef import deadlines, fa3
+from billing.delivery.ksef.by_hand import holding
 from billing.delivery.ksef.models import EInvoice, Environment, Link
 from billing.delivery.models import Mail, Pdf
 from billing.invoices import correcting, history
@@ -44,7 +45,7 @@ def record(document: Document, **_: Any) -> None:
 def _voids(correction: Document, original: EInvoice) -> bool:
     """Whether it takes back an invoice that KSeF rejected. Refuses a correction that cannot be issued yet."""
     invoice = original.document
-    if original.state in EInvoice.UNDER_WAY:
+    if original.state in EInvoice.UNDER_WAY or holding.is_held(invoice):
         raise Refusal(_not_yet(invoice))
     if original.state == State.REJECTED:
         if history.is_cancelled(history.standing([invoice.pk])[invoice.pk]):
@@ -59,7 +60,7 @@ def _advance_numbers(document: Document, environment: str) -> dict[str, str]:
     found = {}
     for advance in EInvoice.objects.filter(document__number__in=fa3.advances_of(document)):
         own = advance.document.number
-        if advance.state in EInvoice.UNFINISHED and not document.corrects_id:
+        if (advance.state in EInvoice.UNFINISHED or holding.is_held(advance.document)) and not document.corrects_id:
             raise Refusal(text("The advance invoice {number} has no KSeF number yet.", number=own))
         if number := advance.number_for(environment):
             found[own] = number

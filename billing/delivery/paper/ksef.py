@@ -3,9 +3,15 @@
 from typing import Any
 
 from billing.delivery.ksef import numbers
+from billing.delivery.ksef.by_hand.models import ImportedNumber
 from billing.delivery.ksef.models import EInvoice, Environment
 from billing.delivery.paper import pictures
 from billing.invoices.models import Document
+
+
+def _hash_in_ksef(einvoice: EInvoice) -> str:
+    """Empty where KSeF holds other XML than ours, and its hash is not known."""
+    return ImportedNumber.hash_in_ksef(einvoice) if einvoice.entered_by else einvoice.sent_sha256
 
 
 def mark(document: Document) -> dict[str, Any] | None:
@@ -17,9 +23,7 @@ def mark(document: Document) -> dict[str, Any] | None:
     if signed:
         where = einvoice.environment if einvoice.is_trial else Environment.PRODUCTION
         url = numbers.verification_url(where, nip, document.issue_date, einvoice.sha256)
-    # A number entered after a rejection belongs to other XML than ours, so our hash would not verify.
-    if einvoice.ksef_number and einvoice.code is None:
-        sha256 = einvoice.sha256 if einvoice.entered_by else einvoice.sent_sha256
+    if einvoice.ksef_number and (sha256 := _hash_in_ksef(einvoice)):
         url = numbers.verification_url(einvoice.environment, nip, document.issue_date, sha256)
     return {
         "number": einvoice.ksef_number,

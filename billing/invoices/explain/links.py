@@ -11,6 +11,7 @@ from billing.invoices.explain.working import Dumped
 from billing.invoices.sheets import Sheet
 from common.display import say
 from customers.metering.models import ProfileMonth, Reading
+from tariffs.zone_names import meaning
 
 
 def origins(line: Dumped) -> list[tuple[str, str]]:
@@ -34,6 +35,8 @@ def with_records(rows: list[dict[str, Any]], sheet: Sheet, point: int, rated_at:
     read = Reading.objects.filter(meter__point=point, day__in=days, recorded_at__lte=rated_at).select_related("meter")
     # A later version takes the place of an earlier one.
     readings = {(each.meter.serial, each.register, each.zone, str(each.day)): each for each in read.order_by("pk")}
+    # The invoice has the tariff's name of a zone, and the reading may have been stored under another.
+    alike = {(serial, register, meaning(zone), day): each for (serial, register, zone, day), each in readings.items()}
     period = days_of(sheet)
     stored = ProfileMonth.objects.filter(
         point=point, month__range=(period.start.replace(day=1), period.last), recorded_at__lte=rated_at
@@ -48,6 +51,7 @@ def with_records(rows: list[dict[str, Any]], sheet: Sheet, point: int, rated_at:
             return row | {"profiles": profiles, "superseded": any(each.superseded_at for each in profiles)}
         ends = {
             f"{end}_record": readings.get((row["meter"], row["register"], row["zone"], row.get(f"{end}_on", "")))
+            or alike.get((row["meter"], row["register"], meaning(row["zone"]), row.get(f"{end}_on", "")))
             for end in ("opening", "closing")
         }
         return row | ends | {"superseded": any(each and each.superseded_at for each in ends.values())}

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from billing.invoices.models import EarlierTotal, ParallelRun
 from common.folding import key
-from common.tables import cells, limits, sheets, table
+from common.tables import cells, fillers, limits, sheets, table
 from common.tables.table import Column
 from common.text import Refusal, Text, text
 from customers import identifiers
@@ -156,10 +156,16 @@ def _rows(source: table.Table, code: str, figures: list[str]) -> Iterator[dict[s
     amounts = [name for name in figures if name != "kwh"]
     so_far = dict.fromkeys(amounts, Decimal(0))
     for number, row in source.records():
-        if key(row[code] or "") in _SUM_WORDS:
+        # A code that reads like “total” is a customer's if a name stands beside it.
+        words = [cell for cell in (row[code], row.get("name")) if cell]
+        adds_up = all(row[name] == so_far[name] for name in amounts)
+        if words and all(key(cell) in _SUM_WORDS or fillers.is_label(cell) for cell in words):
+            if not adds_up:
+                source.note(number, fillers.totals_left_out(words[0]))
+        elif adds_up and key(row[code] or "") in _SUM_WORDS:
             continue
-        if not row[code]:
-            if key(row.get("name") or "") not in _SUM_WORDS and any(row[name] != so_far[name] for name in amounts):
+        elif not row[code]:
+            if not adds_up:
                 source.fault(number, code, text("The cell is empty."))
         elif empty := [name for name in amounts if row[name] is None]:
             source.fault(number, empty[0], text("The cell is empty."))

@@ -167,6 +167,7 @@ def issue(
     done = set(
         Forecast.objects.filter(contract__in=ids, month=month, cancelled=False).values_list("contract", flat=True)
     )
+    issue_dates.check_deadline(issue_date, issue_dates.buyers_of([pk for pk in ids if pk not in done]))
     results: dict[Contract, Document | Text] = {}
     for contract, result in preview([pk for pk in ids if pk not in done], month).items():
         if isinstance(result, Finding):

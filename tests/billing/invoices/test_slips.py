@@ -240,3 +240,9 @@ def test_a_run_accounts_for_every_live_contract(clerk):
             shown,
         )
         assert "Odbiorca 1" not in shown and "Odbiorca 7" not in shown
+
+
+def test_issuing_a_negative_invoice_is_asked_about(clerk):
+    extras.add(metered(), [extras.free_line("Rabat", Decimal(-400), JUNE_5)])
+    run = draft("2026-05")
+    assert "negative total" in questions(press_issue(clerk, run, JUNE_5)) and run.drafts.get().state == "ready"

@@ -30,6 +30,7 @@ FOR_READING = r"""/ | /search/ | /history/ | /admin/.* | /api/v1/(docs|openapi.j
     | /(customers|points|contracts|meters|readings|profiles|imports|mappings|runs|invoices|complaints|interruptions
         |bonuses|fees|accounts|ledger|bank)/(1/)?
     | /(checks|letters|extras|corrections|mail|ksef|ahead|collection)/ | /bank/(transfers|senders|mappings)/
+    | /ksef/by-hand/(xml/|1/copy/|1/receipt/)?
     | /mail/print/ | /runs/1/not-due/
     | /(customers|points)/suggest/ | /fees/contracts/ | .*/progress/ | /imports/(files/1/|templates/.*)
     | /runs/(drafts/1|1/print|1/xml|parallel/1)/ | /runs/parallel/1/template.1 | /invoices/1/(pdf|xml|ksef/receipt)/
