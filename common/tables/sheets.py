@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, TypeAlias
 
 from common import encodings
-from common.tables import workbooks
+from common.tables import quotes, webpages, workbooks
 from common.text import Refusal, text
 
 Rows: TypeAlias = Iterator[tuple[int, list[str]]]
@@ -81,7 +81,8 @@ def lines(file: IO[str]) -> Iterator[str]:
 
 def split(source: Iterator[str], separator: str, first: int = 1) -> Rows:
     """Each row with the number of the line on which it starts."""
-    reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
+    mender = quotes.Mender(separator)
+    reader = csv.reader(map(mender, source), delimiter=separator, skipinitialspace=True)
     number = first
     try:
         for row in reader:
@@ -90,6 +91,7 @@ def split(source: Iterator[str], separator: str, first: int = 1) -> Rows:
             spanned = reader.line_num + first - number
             if spanned > 10 or (spanned > 1 and _swallows_rows(row, separator)):
                 raise csv.Error
+            mender.width = len(row) or mender.width
             yield number, row[:MAX_COLUMNS]
             number = reader.line_num + first
     except csv.Error:
@@ -116,7 +118,7 @@ def is_workbook(path: Path) -> bool:
 
 def check_limits(path: Path) -> None:
     """Refuses what is beyond the limits, as far as that shows without reading the file through."""
-    if not is_workbook(path):
+    if not is_workbook(path) and not webpages.recognises(path):
         if path.stat().st_size > MAX_TEXT_BYTES:
             raise too_large(MAX_TEXT_BYTES)
         return _check_width(path)
@@ -132,6 +134,9 @@ def check_limits(path: Path) -> None:
 
 
 def _check_width(path: Path) -> None:
+    # XML may be all one line.
+    if webpages.beginning(path).startswith((b"<?xml", b"<Document")):
+        return
     with path.open("rb") as file:
         head = file.read(MAX_LINE).replace(b"\x00", b"")
     for number, line in enumerate(head.splitlines()[:50], 1):
@@ -146,12 +151,14 @@ def _too_wide(row: int) -> Refusal:
 
 
 def readings_of(path: Path) -> list[Sheet]:
-    """Each way to read a file: a workbook's sheets, or the text with each usual separator."""
+    """Each way to read a file: a workbook's sheets, a web page's tables, or the text with each usual separator."""
     if not path.stat().st_size:
         raise Refusal(text("The file is empty."))
     check_limits(path)
     if is_workbook(path):
         return [WorkbookSheet(*each) for each in workbooks.read(path, columns=MAX_COLUMNS, row_bytes=MAX_LINE)]
+    if webpages.recognises(path):
+        return [WorkbookSheet("HTML", webpages.read(path, columns=MAX_COLUMNS, cell_length=MAX_LINE))]
     with path.open("rb") as file:
         encoding = encodings.detect(file)
     return [TextSheet(path, encoding, separator) for separator in SEPARATORS]

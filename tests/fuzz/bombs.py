@@ -71,6 +71,10 @@ def _tables():
         "zip that unpacks to gigabytes": (_declaring(zipped({"a": "a"}), 4 * 10**9), "larger than 2000 MB"),
         "zip that understates its size": (_declaring(zipped({"a": bytes(10**6)}), 10), "damaged"),
         "zip whose method has no bound": (_bzip2(), "packed in a way"),
+        "web page with wide cells": ("<table>" + "<tr><td colspan=99999 rowspan=99999>a" * 9 + "</table>", "columns"),
+        "web page nested deeply": ("<table><tr><td>" * 10**5 + "</table>" * 10**5, "holds too much"),
+        "web page of many spans": ("<table>" + "<tr><td colspan=200>a" * 150_000 + "</table>", "holds too much"),
+        "lines of bare quotation marks": (('"a"b' * 20_000 + "\n") * 50, "No header"),
         "line without an end": ("a" * 10**6, "A line is longer"),
         "dates of many separators": (as_csv(*[reading_row(f"1{'T' * 99_000}")] * 2), "is not a date"),
         "dates of many spaces": (as_csv(*[reading_row(f"1{' ' * 99_000}1")] * 2), "is not a date"),
@@ -95,6 +99,7 @@ def _statements():
         "mt940 of empty lines": (swift + "\n" * 5 * 10**6, "too many rows"),
         "mt942 with many totals": (interim, "differ from this total"),
         "camt with nested entities": (camt(Move("1.00", "&e12;")).replace("\n", doctype), "DOCTYPE"),
+        "mt940 with many pluses": (swift.replace(":86:020", ":86:020+00" + "+20" * 10**6 + "\n"), "accepted"),
         "camt nested deeply": ("<a>" * 10**6, "damaged"),
         "camt with many parts": (camt(more=entry), "accepted"),
     }

@@ -21,6 +21,7 @@ from customers.mappings.samples import Sample
 from customers.uploads import keeping, kinds
 from tariffs import store
 from tests.billing.api.conftest import Program
+from tests.billing.payments.bank import cases
 from tests.billing.payments.bank import support as bank
 from tests.billing.payments.support import customer, invoice
 from tests.customers.imports.support import as_csv, contract_row, grid, reading_row
@@ -70,6 +71,12 @@ def _for_tariffs():
 def _for_bank():
     invoice(customer(), 100, "2026-06-01")
     Layout.objects.create(name="B", header=bank.HEADER, signature=mapped.signature(bank.HEADER), columns=bank.COLUMNS)
+
+
+def _for_bank_tables():
+    _for_bank()
+    for case in cases.TABLES:
+        case.save_mapping()
 
 
 def _for_mapping():
@@ -126,6 +133,8 @@ _READ = [
     reading_row("2026-05-15", "10", meter="M2", multiplier="40"),
 ]
 _TYPED = grid([reading_row(date(2026, 5, 31), Decimal("1660.5")), reading_row(date(2026, 6, 30), 2000)])
+_WEB_ROWS = (_READ[0].keys(), _READ[0].values())
+_WEB_PAGE = lines("<html><table>", *(f"<tr><td>{'<td>'.join(map(str, row))}" for row in _WEB_ROWS), "</table>")
 _STANDARD = [
     lines("ppe,start,active_import,active_export", *(f"{PPE},2026-05-01T00:{m}+02:00,1.25,0" for m in ("00", "15"))),
     lines("ppe;start;minutes;active_import", *(f"{PPE};25.10.2026 0{h}:00;60;1,5" for h in (1, 2, 2, 3))),
@@ -198,6 +207,10 @@ READERS = {
     "camt": Reader(by_command("import_bank"), [bank.camt(*_MOVES).encode()], _for_bank),
     "bank table": Reader(by_command("import_bank"), [_TABLE], _for_bank),
     "bank table to map": Reader(_proposed, [_TABLE]),
+    "bank's own forms": Reader(by_command("import_bank"), [each.content for each in cases.BUILT_IN], _for_bank),
+    "bank's own tables": Reader(by_command("import_bank"), [each.content for each in cases.TABLES], _for_bank_tables),
+    "bank's own tables to map": Reader(_proposed, [each.content for each in cases.TABLES]),
+    "web page": Reader(by_command("import_readings"), [_WEB_PAGE], _begun, 4),
     "opening balances": Reader(
         by_command("import_balances"),
         [

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property, reduce
 from itertools import pairwise
@@ -15,7 +15,7 @@ from stdnum.pl import nip
 
 from billing.invoices.models import Operator
 from billing.payments import written_off
-from billing.payments.bank import numbers
+from billing.payments.bank import collective, numbers
 from billing.payments.bank.models import Sender, Statement, Transfer
 from billing.payments.bank.readers.lines import account_number
 from billing.payments.models import Account, Entry, OpenItem
@@ -37,6 +37,8 @@ class Evidence:
     senders: list[Customer]
     # By NIP or customer number.
     quoted: list[Customer]
+    # Those whose NIP begins a collective identifier in the title.
+    collectors: list[Customer] = field(default_factory=list)
 
     def named(self, strength: numbers.Strength) -> list[Entry]:
         return [each.entry for each in self.mentions if each.strength == strength]
@@ -45,7 +47,8 @@ class Evidence:
 class Gatherer:
     """Keeps what is the same for all the transfers of an import."""
 
-    def __init__(self) -> None:
+    def __init__(self, listed: collective.Listed | None = None) -> None:
+        self._listed = listed or {}
         self._finder = numbers.Finder()
         self._operator = Operator.objects.first()
         self._prefixes: dict[int, list[str]] = {}
@@ -57,12 +60,21 @@ class Gatherer:
 
     def about(self, transfer: Transfer) -> Evidence:
         senders = Sender.objects.filter(account=transfer.other_account).select_related("customer")
+        identifiers = collective.named_in(transfer.title)
+        listed = [number for each in identifiers for number in self._listed.get(each, ())]
+        collectors = self._with_nip({each[:10] for each in identifiers})
         return Evidence(
             self._owners(transfer),
-            self._finder.named_in(transfer.title),
+            self._finder.named_in(transfer.title, listed),
             [each.customer for each in senders[:20]] if transfer.other_account else [],
-            self._quoted(transfer.title),
+            list(dict.fromkeys([*self._quoted(transfer.title), *collectors])),
+            collectors,
         )
+
+    def _with_nip(self, nips: set[str]) -> list[Customer]:
+        """An identifier may also begin with the seller's NIP, which says nothing about the payer."""
+        nips -= {nip.compact(self._operator.nip)} if self._operator else set()
+        return list(Customer.objects.filter(nip__in=nips)[:20]) if nips else []
 
     def _owners(self, transfer: Transfer) -> list[Customer]:
         if not self._starts(0):

@@ -1,36 +1,23 @@
 """Making a mapping of a bank's table: its header, a guess at the columns, and a trial on the first rows."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from django.utils import timezone
 
+from billing.payments.bank import readers
 from billing.payments.bank.models import HeldFile, Layout
-from billing.payments.bank.readers import mapped
+from billing.payments.bank.readers import columns, decoding, mapped, ours, shapes
 from billing.payments.bank.readers.lines import Line, tidy
-from common.folding import key
-from common.tables import cells, sheets
-from common.tables.table import Table, head
-from common.text import Refusal, text
+from common.tables import sheets
+from common.tables.table import Table
+from common.text import Refusal, joined, printable, text
 
 _SAMPLE_ROWS = 6
 _HELD = timedelta(days=1)
-# The beginnings of headers, the likeliest first. A column goes to the first role that claims it.
-_HEADERS = {
-    "day": "dataksieg|dataoperacji|datatransakcji|bookingdate|data|date",
-    "balance": "saldo|balance",
-    "debit": "obciazeni|kwotaobciaz|wydatki|debit",
-    "amount": "kwota|uznani|wplywy|amount|credit",
-    "currency": "waluta|currency",
-    "side": "strona",
-    "collection": "rachunekwirtualny|rachunekindywidualny|idiph",
-    "other_account": "rachuneknadawcy|rachunekkontrahenta|numerkonta|nrrachunku|numerrachunku|account",
-    "name": "nadawca|nazwanadawcy|danekontrahenta|kontrahent|nazwa|name",
-    "title": "tytul|title|opis|description",
-}
 
 
 def hold(path: Path, name: str) -> HeldFile:
@@ -47,42 +34,28 @@ def on_disk(held: HeldFile) -> Iterator[Path]:
 
 
 def propose(path: Path) -> Layout:
-    """Not stored. The header is the widest row of words above a row with a date and a number."""
-    found = []
-    for sheet in sheets.readings_of(path):
-        with suppress(Refusal):
-            rows = [row for _, row in head(sheet) if any(row)]
-            for place, row in enumerate(rows[:-1]):
-                if not any(_is(cells.number, each) or _is(cells.day, each) for each in row):
-                    below = [each for each in rows[place + 1 :] if _is_transfer(each)]
-                    if _is_transfer(rows[place + 1]) and sum(map(bool, row)) > 1:
-                        found.append((row, below[:_SAMPLE_ROWS]))
-    if not found:
-        raise Refusal(text("The file is not MT940, camt.053, or a table with a header, dates and amounts."))
-    header, sample = max(found, key=lambda each: sum(map(bool, each[0])))
-    sample = [[*row, *[""] * len(header)][: len(header)] for row in sample]
-    return Layout(header=header, signature=mapped.signature(header), columns=_guess(header), sample=sample)
+    """Not stored. In a ZIP it is for the first table that no mapping reads."""
+    with readers.unpacked(path) as files:
+        file = next((each for each in files if len(files) > 1 and _is_unmapped(each.path)), files[0])
+        shape = shapes.find(decoding.readings_of(file.path))
+    if shape is None or not shape.rows:
+        cause = text("The file is not MT940, camt.053, or a table with dates and amounts.")
+        raise Refusal(joined([printable(file.name[-200:]), cause], ": ") if file.name else cause)
+    return Layout(
+        header=shape.header,
+        signature=mapped.signature(shape.header) if any(shape.header) else shape.signature,
+        columns=columns.guess(shape.header, shape.rows, ours.account()),
+        # Without a header, later files are known by the kinds of values in the sample.
+        sample=shape.rows[:_SAMPLE_ROWS],
+    )
 
 
-def _is(read: Callable[[str], object], cell: str) -> bool:
+def _is_unmapped(path: Path) -> bool:
     try:
-        read(cell)
-    except Refusal:
-        return False
-    return True
-
-
-def _is_transfer(row: list[str]) -> bool:
-    return any(_is(cells.day, each) for each in row) and sum(any(map(str.isdigit, each)) for each in row) > 1
-
-
-def _guess(header: list[str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for role, starts in _HEADERS.items():
-        fitting = (at for start in starts.split("|") for at, title in enumerate(header) if key(title).startswith(start))
-        if (place := next((at for at in fitting if at not in columns.values()), None)) is not None:
-            columns[role] = place
-    return columns
+        readers.read(path)
+    except mapped.Unmapped:
+        return True
+    return False
 
 
 def trial(layout: Layout) -> list[Line]:

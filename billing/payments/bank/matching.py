@@ -9,7 +9,7 @@ from django.db import transaction
 
 from billing.invoices import numbering
 from billing.payments import ledger, written_off
-from billing.payments.bank import deciding, numbers, reversals, senders, suggesting, twins
+from billing.payments.bank import collective, deciding, numbers, reversals, senders, suggesting, twins
 from billing.payments.bank.deciding import Share
 from billing.payments.bank.evidence import Evidence, Gatherer, alike, named_as_before, namesakes, owed, owing_as_much
 from billing.payments.bank.models import Transfer
@@ -22,6 +22,7 @@ from customers.models import Customer
 
 State = Transfer.State
 _SPLIT_VAT = re.compile(r"/VAT/ ?([0-9]{1,11}),([0-9]{2}) ?/IDC/")
+_UNLISTED = text("The title has a collective identifier, and KSeF has not named any of our invoices in it.")
 
 
 @dataclass(frozen=True)
@@ -32,16 +33,18 @@ class Verdict:
     aside: bool = False
 
 
-def match(transfers: Iterable[Transfer], warn: Callable[[Text], None] | None = None) -> None:
+def match(
+    transfers: Iterable[Transfer], warn: Callable[[Text], None] | None = None, listed: collective.Listed | None = None
+) -> None:
     """The caller holds the ledger's lock. What the bank has done is no question to confirm, so doubts go to `warn`."""
     with doubts.warning(warn or (lambda _doubt: None)):
-        _match(transfers)
+        _match(transfers, listed)
 
 
-def _match(transfers: Iterable[Transfer]) -> None:
+def _match(transfers: Iterable[Transfer], listed: collective.Listed | None) -> None:
     """Reversals go last, since a bank may list one before its original."""
     numbers.index_earlier_numbers()
-    gatherer = Gatherer()
+    gatherer = Gatherer(listed)
     reversed_now: set[int] = set()
     for transfer in sorted(transfers, key=lambda each: (each.day, each.is_reversal, each.amount < 0, each.pk)):
         if transfer.pk in reversed_now:
@@ -60,14 +63,16 @@ def _match(transfers: Iterable[Transfer]) -> None:
         suggesting.remember([transfer], gatherer)
 
 
-@transaction.atomic
 def match_again(warn: Callable[[Text], None] | None = None) -> int:
-    """Returns how many no longer wait."""
-    numbering.lock()
+    """Returns how many no longer wait. It may ask KSeF, so it is not called inside a transaction."""
     waiting = Transfer.objects.filter(state=State.WAITING)
-    before = waiting.count()
-    match(waiting.filter(by_hand=False, resembles=None), warn)
-    return before - waiting.count()
+    unjudged = waiting.filter(by_hand=False, resembles=None)
+    listed = collective.look_up(unjudged.filter(amount__gt=0).values_list("title", flat=True))
+    with transaction.atomic():
+        numbering.lock()
+        before = waiting.count()
+        match(unjudged, warn, listed)
+        return before - waiting.count()
 
 
 def _judge(transfer: Transfer, gatherer: Gatherer) -> Verdict:
@@ -111,7 +116,11 @@ def _incoming(transfer: Transfer, evidence: Evidence) -> Verdict:
     shared = senders.is_shared(transfer, known)
     evidence = replace(evidence, senders=[each for each in known if senders.speaks_for(each, transfer)])
     pointed = list(dict.fromkeys([*evidence.owners, *payers, *([] if shared or evidence.owners else evidence.senders)]))
+    if evidence.collectors and not (payers or evidence.owners):
+        return _by_collective_nip(transfer, evidence, pointed)
     if not pointed:
+        if collective.named_in(transfer.title):
+            return Verdict(_UNLISTED)
         if shared:
             return Verdict(text("The sender's account has paid for several customers."))
         if known:
@@ -140,6 +149,17 @@ def _incoming(transfer: Transfer, evidence: Evidence) -> Verdict:
     if not debts and _may_pay_a_write_off(customer, transfer.amount):
         return Verdict(text("The customer owes nothing, but it may be for a debt that was written off."))
     return Verdict(reason, [Share(customer, transfer.amount, debts)])
+
+
+def _by_collective_nip(transfer: Transfer, evidence: Evidence, senders_of: list[Customer]) -> Verdict:
+    """KSeF has not named the invoices, so the NIP and the amount must do. A firm may be several customers."""
+    if set(senders_of) - set(evidence.collectors):
+        return _conflict([*evidence.collectors, *senders_of])
+    fitting = [each for each in evidence.collectors if senders.fits_a_debt(each, transfer.amount)]
+    if len(fitting) != 1:
+        return _conflict(fitting) if fitting else Verdict(_UNLISTED)
+    reason = text("The collective identifier in the title has the customer's NIP, and the amount fits what is owed.")
+    return Verdict(reason, [Share(fitting[0], transfer.amount)])
 
 
 def _may_pay_a_write_off(customer: Customer, amount: Decimal) -> bool:

@@ -15,6 +15,15 @@ class Format(models.TextChoices):
     MT942 = "mt942", "MT942"
     CAMT = "camt", "camt.053"
     TABLE = "table", "CSV/XLSX"
+    CAMT052 = "c052", "camt.052"
+    CAMT054 = "c054", "camt.054"
+    ELIXIR = "elix", "Elixir"
+    XML = "xml", "XML"
+    PEKAO = "pekao", "Pekao"
+
+
+# Reports from before the day's end, which its statement repeats.
+INTERIM = (Format.MT942, Format.CAMT052, Format.CAMT054)
 
 
 class Statement(models.Model):
@@ -71,6 +80,8 @@ class Transfer(models.Model):
     # Only a reference that is known to be the same in every statement, and never to repeat.
     lasting_reference = models.CharField(max_length=80, blank=True)
     is_reversal = models.BooleanField(_("reversal"), default=False)
+    # Which readers and which mapping gave its title, name and accounts. Empty for release 0.1.0.
+    reading = models.CharField(max_length=20, blank=True, default="")
 
     state = models.CharField(_("state"), max_length=10, choices=State.choices, default=State.WAITING, db_index=True)
     # A dumped `Text`: why it is in this state.

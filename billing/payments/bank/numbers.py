@@ -1,7 +1,7 @@
 """The invoices that a transfer's title names, however it is typed. Every lookup goes by an index."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
@@ -18,6 +18,12 @@ from common.folding import fold, key
 _GAP = r"[\W_]{0,3}"
 _TOKEN = re.compile(r"[a-z]+|[0-9]+")
 _KSEF = re.compile(r"(?=([0-9]{10})(20[0-9]{6})([0-9a-f]{6})([0-9a-f]{6})([0-9a-f]{2}))")
+# A KSeF number or a collective identifier as the title has it, wrapped anywhere.
+_WRAP = r"[\s-]{0,3}+"
+_MONTH = "2~0~[2-9]~[0-9]~(?:0~[1-9]|1~[0-2])~"
+_KSEF_AS_WRITTEN = re.compile(
+    f"(?:[0-9]~){{10}}(?:i~z~{_MONTH}|{_MONTH}[0-3]~[0-9]~)(?:[0-9a-f]~){{13}}[0-9a-f]".replace("~", _WRAP)
+)
 _DATE = re.compile(
     r"(?<![0-9])(?:20[0-9]{2}[-./ ](?:0?[1-9]|1[0-2])(?:[-./][0-3]?[0-9])?"
     r"|(?:[0-3]?[0-9][-./])?(?:0?[1-9]|1[0-2])[-./ ]20[0-9]{2})(?![0-9])"
@@ -64,10 +70,16 @@ class Finder:
         self._series = list(Counter.objects.values_list("pk", "series"))
         self._has_earlier = EarlierNumber.objects.exists()
 
-    def named_in(self, title: str) -> list[Mention]:
+    def named_in(self, title: str, ksef_numbers: Sequence[str] = ()) -> list[Mention]:
+        """`ksef_numbers` are those that the title names through a collective identifier."""
         written = fold(title)
+        # The figures inside a KSeF number are no invoice's number.
+        rest = _KSEF_AS_WRITTEN.sub(" ", written)
+        by_ksef = _by_ksef(
+            [*_KSEF.findall(key(written))[:_MOST_TOKENS], *_KSEF.findall(" ".join(map(key, ksef_numbers)))]
+        )
         best: dict[int, Mention] = {}
-        for found in (*_by_ksef(written), *self._by_series(written), *self._by_earlier(written)):
+        for found in (*by_ksef, *self._by_series(rest), *self._by_earlier(rest)):
             if found.entry.pk not in best or best[found.entry.pk].strength < found.strength:
                 best[found.entry.pk] = found
         return list(best.values())
@@ -122,10 +134,10 @@ def _entries(which: Q) -> list[Entry]:
     return list(Entry.objects.filter(which).select_related("document", "customer", "open").defer(*heavy))
 
 
-def _by_ksef(written: str) -> Iterator[Mention]:
+def _by_ksef(parts: list[tuple[str, ...]]) -> Iterator[Mention]:
     spellings = [
         f"{nip}-{day}-{left}{dash}{right}-{check}".upper()
-        for nip, day, left, right, check in _KSEF.findall(key(written))[:_MOST_TOKENS]
+        for nip, day, left, right, check in parts
         for dash in ("", "-")
     ]
     if spellings:

@@ -92,7 +92,7 @@ def _page(fields: list[_Field]) -> Page:
         page.closing, currency, page.day = _balance(by_kind["62"])
         if currency != page.currency:
             raise by_kind["62"].unreadable()
-    page.lines = [_line(*each) for each in _transfers(fields)]
+    page.lines = [_line(*each, page.account) for each in _transfers(fields)]
     if interim:
         _check_totals([field for field in fields if field.tag.startswith("90")], page)
     return page
@@ -133,10 +133,10 @@ def _balance(field: _Field) -> tuple[Decimal, str, date]:
     return grosze(balance.amount.amount), balance.amount.currency.upper(), _plain(balance.date)
 
 
-def _line(field: _Field, described: list[str]) -> Line:
+def _line(field: _Field, described: list[str], own: str) -> Line:
     values = _parsed(_TRANSFER, field)
     mark = values["status"].upper()
-    told = details.read(described or field.lines[1:], paid_in=mark.endswith("C"))
+    told = details.read(described or field.lines[1:], paid_in=mark.endswith("C"), own=own)
     return Line(
         day=_plain(values.get("entry_date") or values["date"]),
         value_day=_plain(values["date"]),

@@ -32,7 +32,7 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
     with layouts.on_disk(held) as path:
 
         def read() -> Callable[[], str]:
-            result = importing.import_file(path, held.name, request.user.get_username())
+            result = importing.store(importing.read(path, ask_ksef=False), held.name, request.user.get_username())
             held.delete()
             return lambda: statements.told(request, result)
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
+from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -19,6 +20,7 @@ from billing.payments.bank.screens import forms, tables
 from billing.payments.bank.screens.showing import facts
 from common.access.history import recording
 from common.display import say
+from common.text import Refusal
 from common.views import FormPage, ListPage, uploaded
 
 _MOST_WARNINGS, _MOST_LISTED = 10, 50
@@ -54,28 +56,41 @@ class StatementPage(ListPage):
 class Import(FormPage):
     title, form_class, button, done = _("Import a statement"), forms.ImportForm, _("Import"), ""
     intro = _(
-        "MT940, camt.053, or a table in CSV or XLSX. Payments whose owner is certain are booked at once, "
-        "and the others wait for you. What was imported before is not booked again."
+        "MT940, camt, Elixir, a bank's own export, a table, or a ZIP of these. Payments whose owner is certain are "
+        "booked at once, and the others wait for you. What was imported before is not booked again."
     )
     result: importing.Result | None = None
+    # None for a table that has no mapping yet.
+    incoming: importing.Incoming | None = None
 
     def form_valid(self, form: Any) -> HttpResponse:
         """Tells the result only once it stands, since a question takes the import back."""
+        try:
+            self._read(form.cleaned_data["file"])
+        except Refusal as refusal:
+            form.refuse(refusal)
+            return self.form_invalid(form)
         response = super().form_valid(form)
         return redirect(told(self.request, self.result)) if self.result and "Location" in response else response
 
     def back(self) -> str:
         return reverse("bank:statement_list")
 
-    def save(self, form: Any) -> str:
-        file = form.cleaned_data["file"]
+    def _read(self, file: UploadedFile) -> None:
+        """Before the transaction begins, since KSeF may be asked."""
         with uploaded(file) as path:
             try:
-                self.result = importing.import_file(path, file.name, self.user)
+                self.incoming = importing.read(path)
             except Unmapped:
                 # Refuses what no mapping could read.
                 layouts.propose(path)
+
+    def save(self, form: Any) -> str:
+        file = form.cleaned_data["file"]
+        if self.incoming is None:
+            with uploaded(file) as path:
                 return reverse("bank:layout_new", args=[layouts.hold(path, file.name).pk])
+        self.result = importing.store(self.incoming, file.name, self.user)
         return self.back()
 
 

@@ -107,4 +107,4 @@ class LayoutTable(Table):
         fields = ("name", "header")
 
     def render_header(self, value: Any) -> str:
-        return ", ".join(filter(None, value))
+        return ", ".join(filter(None, value)) or str(_("no header"))

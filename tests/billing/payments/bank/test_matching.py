@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from billing.delivery.ksef.models import EInvoice
+from billing.invoices.models import Operator
 from billing.payments import ledger
 from billing.payments.bank import deciding, matching, verifying
 from billing.payments.bank.models import Sender, Transfer
@@ -122,8 +123,13 @@ def test_a_known_sender_waits_when_the_amount_is_its_namesakes(park, arrive):
     assert arrive(Move("123.00", ONE, **BAKERY), Move("12.30", **BAKERY, **LATER)).state == "waiting"
 
 
+def test_a_payment_said_to_come_from_the_statements_own_account_is_booked_by_its_title(park, arrive):
+    assert arrive(Move("123.00", ONE, sender=OWN)).state == "matched"
+
+
 def test_fees_and_transfers_between_own_accounts_are_set_aside(park, arrive):
-    arrive(Move("-45.00", "Opłata za rachunek"), Move("123.00", ONE, sender=OWN))
+    Operator.objects.update(account=account(9001))
+    arrive(Move("-45.00", "Opłata za rachunek"), Move("123.00", ONE, sender=account(9001)))
     assert list(Transfer.objects.values_list("state", flat=True)) == ["aside", "aside"]
 
 

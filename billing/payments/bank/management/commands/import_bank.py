@@ -7,7 +7,10 @@ from common import commands
 
 
 class Command(commands.Command):
-    help = "Imports a bank statement (MT940, MT942, camt.053, or a table by a saved mapping) and books its payments."
+    help = (
+        "Imports a bank statement (MT940, MT942, camt, Elixir, a bank's own export, a table by a saved mapping, "
+        "or a ZIP of these) and books its payments."
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=commands.file_argument)
