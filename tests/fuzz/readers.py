@@ -207,9 +207,10 @@ READERS = {
     "camt": Reader(by_command("import_bank"), [bank.camt(*_MOVES).encode()], _for_bank),
     "bank table": Reader(by_command("import_bank"), [_TABLE], _for_bank),
     "bank table to map": Reader(_proposed, [_TABLE]),
-    "bank's own forms": Reader(by_command("import_bank"), [each.content for each in cases.BUILT_IN], _for_bank),
-    "bank's own tables": Reader(by_command("import_bank"), [each.content for each in cases.TABLES], _for_bank_tables),
-    "bank's own tables to map": Reader(_proposed, [each.content for each in cases.TABLES]),
+    "bank's own forms": Reader(by_command("import_bank"), [each.in_utf8 for each in cases.BUILT_IN], _for_bank),
+    "bank's own tables": Reader(by_command("import_bank"), [each.in_utf8 for each in cases.TABLES], _for_bank_tables),
+    "bank's own tables to map": Reader(_proposed, [each.in_utf8 for each in cases.TABLES]),
+    "zip of statements": Reader(by_command("import_bank"), [zipped({"a": bank.mt940(*_MOVES), "b": _TABLE})], _for_bank, 4),
     "web page": Reader(by_command("import_readings"), [_WEB_PAGE], _begun, 4),
     "opening balances": Reader(
         by_command("import_balances"),

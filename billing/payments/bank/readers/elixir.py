@@ -16,7 +16,7 @@ from common.tables import cells, sheets
 from common.text import Refusal, text
 
 _RECORD = re.compile(
-    r'(?:^|[\r\n]) *"?[1-9][0-9]{2}"?([,;\t|])"?20[0-9]{2}-?[0-9]{2}-?[0-9]{2}"?\1"?[0-9]+"?\1"?[0-9]*"?\1'
+    r'(?:^|[\r\n]) *"?[1-9][0-9]{2}"?([,;\t|]) ?"?20[0-9]{2}-?[0-9]{2}-?[0-9]{2}"?\1 ?"?[0-9]+"?\1 ?"?[0-9]*"?\1'
 )
 _CREDIT, _DEBIT, _EITHER = "111", "222", "110"
 _CELLS, _LINE = 12, 35

@@ -265,7 +265,7 @@ def _told(row: list[str], plan: columns.Plan, *, paid_in: bool) -> dict[str, str
 
 
 def _line(values: dict[str, Any], own: str, plan: columns.Plan) -> Line:
-    told = {role: values.get(role) or "" for role in columns.TOLD}
+    told: dict[str, Any] = {role: values.get(role) or "" for role in columns.TOLD}
     line = Line(values["day"], values["day"], grosze(Decimal(values["amount"])), **told).as_titled()
     own = account_number(values.get("account") or "") or own
     if own and line.other_account == own:

@@ -136,7 +136,7 @@ def _balance(field: _Field) -> tuple[Decimal, str, date]:
 def _line(field: _Field, described: list[str], own: str) -> Line:
     values = _parsed(_TRANSFER, field)
     mark = values["status"].upper()
-    told = details.read(described or field.lines[1:], paid_in=mark.endswith("C"), own=own)
+    told: dict[str, Any] = details.read(described or field.lines[1:], paid_in=mark.endswith("C"), own=own)
     return Line(
         day=_plain(values.get("entry_date") or values["date"]),
         value_day=_plain(values["date"]),

@@ -17,12 +17,12 @@ class Case:
     expected: dict
 
     @property
-    def content(self):
-        return self.path.read_bytes()
+    def in_utf8(self):
+        return self.text.encode()
 
     @property
     def text(self):
-        data = self.content
+        data = self.path.read_bytes()
         try:
             return data.decode("utf-8-sig")
         except UnicodeError:
@@ -43,4 +43,4 @@ def _case(path):
 
 ALL = {each.name: each for each in map(_case, sorted(Path(__file__).parent.glob("inputs/*/expected.json")))}
 TABLES = [each for each in ALL.values() if "mapping" in each.expected]
-BUILT_IN = [each for each in ALL.values() if each not in TABLES]
+BUILT_IN = [each for each in ALL.values() if each not in TABLES and each.path.suffix != ".zip"]
