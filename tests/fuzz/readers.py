@@ -210,7 +210,7 @@ READERS = {
     "bank's own forms": Reader(by_command("import_bank"), [each.in_utf8 for each in cases.BUILT_IN], _for_bank),
     "bank's own tables": Reader(by_command("import_bank"), [each.in_utf8 for each in cases.TABLES], _for_bank_tables),
     "bank's own tables to map": Reader(_proposed, [each.in_utf8 for each in cases.TABLES]),
-    "zip of statements": Reader(by_command("import_bank"), [zipped({"a": bank.mt940(*_MOVES), "b": _TABLE})], _for_bank, 4),
+    "bank zip": Reader(by_command("import_bank"), [zipped({"a": bank.mt940(*_MOVES), "b": _TABLE})], _for_bank, 4),
     "web page": Reader(by_command("import_readings"), [_WEB_PAGE], _begun, 4),
     "opening balances": Reader(
         by_command("import_balances"),
