@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from billing.delivery import mail_settings, mailing, pacing, pdfs
+from billing.delivery.ksef.by_hand import holding
 from billing.delivery.ksef.models import EInvoice
 from billing.delivery.models import Mail, Pdf
 from billing.invoices.models import Document
@@ -96,6 +97,8 @@ def resume() -> None:
 
 def how_it_goes(document: Document) -> Text:
     """For telling the clerk who has just issued it."""
+    if holding.is_held(document):
+        return text("{number} is issued. It is held until its KSeF number is entered.", number=document.number)
     if document.mails.filter(state=State.PRINT).exists():
         return text("{number} is issued. It goes on paper, and waits under Mail to be printed.", number=document.number)
     return text("{number} is issued, and is on its way.", number=document.number)

@@ -134,9 +134,9 @@ def invoice_as_pdf(request: HttpRequest, id: int) -> FileResponse:
 
 @_get("/invoices/{int:id}/xml", "invoice_xml", "Invoices", None, 404, 409, openapi_extra=_file("application/xml"))
 def invoice_as_xml(request: HttpRequest, id: int) -> FileResponse:
-    """The FA(3) e-invoice. A note has none."""
+    """The FA(3) e-invoice, or its technical correction if it has one. A note has none."""
     document = get_object_or_404(exports.issued(), pk=id)
-    xml = recording.content(get_object_or_404(EInvoice, document=document), document.number)
+    xml = recording.to_send(get_object_or_404(EInvoice, document=document), document.number)
     name = pdfs.file_name(document).removesuffix(".pdf") + ".xml"
     return FileResponse(BytesIO(xml), as_attachment=True, filename=name, content_type="application/xml")
 

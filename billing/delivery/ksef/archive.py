@@ -12,6 +12,8 @@ from billing.invoices.models import Document, Run
 from common.periods import Period
 from common.text import Refusal, text
 
+_NEEDED = ("xml", "sha256", "technical_xml", "technical_sha256", "document__number")
+
 
 def write(run: Run, file: IO[bytes]) -> None:
     """A run's invoices and corrections, with the forecasts, purchases and fees that belong to its month."""
@@ -30,15 +32,15 @@ def write_listed(einvoices: "QuerySet[EInvoice]", file: IO[bytes]) -> None:
 
 
 def _pack(einvoices: "QuerySet[EInvoice]", file: IO[bytes]) -> int:
-    """Writes the stored XML of each, but for the void ones, which must not reach KSeF. It returns how many."""
+    """Writes each one's file for KSeF, but for the void ones, which must not reach KSeF. It returns how many."""
     einvoices = einvoices.exclude(state=EInvoice.State.VOID).order_by("pk")
     taken: set[str] = set()
     with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-        for each in einvoices.select_related("document").only("xml", "sha256", "document__number").iterator(200):
+        for each in einvoices.select_related("document").only(*_NEEDED).iterator(200):
             stem = pdfs.file_name(each.document).removesuffix(".pdf")
             # FV/1 and fv-1 are different numbers with one name.
             if stem.lower() in taken:
                 stem += f"_{each.document.pk}"
             taken.add(stem.lower())
-            archive.writestr(f"{stem}.xml", recording.content(each, each.document.number))
+            archive.writestr(f"{stem}.xml", recording.to_send(each, each.document.number))
     return len(taken)

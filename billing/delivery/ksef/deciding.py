@@ -24,10 +24,17 @@ _FIRST_FILE = {"technical_xml": None, "technical_sha256": "", "sent_offline": Fa
 
 @transaction.atomic
 def choose(environment: str) -> None:
-    """Whatever was bound for the environment that is left stays outside KSeF, and is delivered without a number."""
+    """Whatever was bound for the environment that is left stays outside KSeF, like what is issued with it off."""
     work.check_allowed(environment, numbering.lock())
     link, _ = Link.objects.select_for_update().get_or_create(pk=1)
     if environment != link.environment:
+        if not link.on and (count := holding.held().count()):
+            question = text(
+                "Held invoices, which this does not send: {count}. "
+                "Enter the numbers of those that you have sent by hand, and send the rest from the KSeF list.",
+                count=count,
+            )
+            doubts.ask(question)
         unfinished = EInvoice.objects.filter(environment=link.environment, state__in=EInvoice.UNFINISHED)
         if link.environment == Environment.PRODUCTION:
             if unfinished.filter(state=State.SENT).exists():

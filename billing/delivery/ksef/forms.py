@@ -54,7 +54,9 @@ class SettingsForm(Styled, forms.Form):
         if self.cleaned_data["environment"] == Environment.OFF:
             raise Refusal(text("KSeF is off. Choose an environment first."))
         if token and not (certificate or key):
-            return credentials.from_token(token)
+            found = credentials.from_token(token)
+            validity.check_new_token(found)
+            return found
         if token or not (certificate and key):
             raise Refusal(text("Give either a token, or a certificate with its private key."))
         password = self.cleaned_data["password"]

@@ -190,6 +190,10 @@ class EInvoice(models.Model):
             day += timedelta(days=1)
         return day
 
+    def is_ours(self, sha256: str) -> bool:
+        """Whether this is the hash of the stored file or of its technical correction."""
+        return sha256 in (self.sha256, self.sent_sha256)
+
     def number_for(self, environment: str) -> str:
         """The number as far as it counts in an environment: a trial's counts only in its own."""
         return self.ksef_number if self.environment == environment else self.official_number

@@ -45,7 +45,7 @@ def record(document: Document, **_: Any) -> None:
 def _voids(correction: Document, original: EInvoice) -> bool:
     """Whether it takes back an invoice that KSeF rejected. Refuses a correction that cannot be issued yet."""
     invoice = original.document
-    if original.state in EInvoice.UNDER_WAY or holding.is_held(invoice):
+    if original.state in EInvoice.UNDER_WAY or _awaits_entry(original):
         raise Refusal(_not_yet(invoice))
     if original.state == State.REJECTED:
         if history.is_cancelled(history.standing([invoice.pk])[invoice.pk]):
@@ -56,11 +56,16 @@ def _voids(correction: Document, original: EInvoice) -> bool:
     return False
 
 
+def _awaits_entry(einvoice: EInvoice) -> bool:
+    """One with the offline codes is bound for KSeF although its PDF has gone, so it is never named as outside it."""
+    return (einvoice.state == State.OUTSIDE and bool(einvoice.offline_code)) or holding.is_held(einvoice.document)
+
+
 def _advance_numbers(document: Document, environment: str) -> dict[str, str]:
     found = {}
     for advance in EInvoice.objects.filter(document__number__in=fa3.advances_of(document)):
         own = advance.document.number
-        if (advance.state in EInvoice.UNFINISHED or holding.is_held(advance.document)) and not document.corrects_id:
+        if (advance.state in EInvoice.UNFINISHED or _awaits_entry(advance)) and not document.corrects_id:
             raise Refusal(text("The advance invoice {number} has no KSeF number yet.", number=own))
         if number := advance.number_for(environment):
             found[own] = number

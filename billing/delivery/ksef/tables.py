@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.delivery.ksef import advice
+from billing.delivery.ksef.by_hand import holding
 from billing.delivery.ksef.models import EInvoice
 from billing.invoices.models import Run
 from billing.invoices.screens.searching import DocumentSearch
@@ -38,6 +39,7 @@ class EInvoiceFilter(DocumentSearch):
         method="by_deadline",
         choices=[("near", _("by the next working day")), ("late", _("missed")), ("put_off", _("put off by an outage"))],
     )
+    pdf = django_filters.ChoiceFilter(label="PDF", method="with_held_pdf", choices=[("held", _("with a held PDF"))])
 
     class Meta:
         model = EInvoice
@@ -47,6 +49,9 @@ class EInvoiceFilter(DocumentSearch):
         if _KSEF_NUMBER.match(value):
             return rows.filter(ksef_number__startswith=value.upper())
         return super().find(rows, _name, value)
+
+    def with_held_pdf(self, rows: "QuerySet[Any]", _name: str, _value: str) -> "QuerySet[Any]":
+        return rows.filter(holding.holds())
 
     def by_deadline(self, rows: "QuerySet[Any]", _name: str, value: str) -> "QuerySet[Any]":
         return rows.filter(advice.by_deadline(value, timezone.localdate()))

@@ -17,6 +17,7 @@ from django.views.decorators.http import require_POST
 
 from billing.delivery import pdfs
 from billing.delivery.ksef import advice, archive, credentials, deciding, notices, recording
+from billing.delivery.ksef.by_hand import holding
 from billing.delivery.ksef.forms import NumberForm, SettingsForm
 from billing.delivery.ksef.models import EInvoice, Environment, Link
 from billing.delivery.ksef.tables import EInvoiceFilter, EInvoiceTable
@@ -95,7 +96,7 @@ class EInvoiceList(ListPage):
 
 
 def _unsent(listed: "QuerySet[EInvoice]", link: Link) -> "QuerySet[EInvoice]":
-    return listed.filter(deciding.sendable(link.environment), advice.BUSINESS)
+    return listed.filter(deciding.sendable(link.environment), advice.BUSINESS | holding.UNSENT)
 
 
 @require_POST

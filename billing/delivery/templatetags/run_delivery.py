@@ -4,8 +4,8 @@ from django import template
 from django.db.models import Count, Q
 from django.utils.translation import gettext as _
 
-from billing.delivery import outbox, pdfs
-from billing.delivery.models import Mail
+from billing.delivery import outbox, pdfs, troubles
+from billing.delivery.models import Mail, Pdf
 from billing.invoices.models import Run
 
 register = template.Library()
@@ -27,6 +27,8 @@ def run_delivery(run: Run) -> dict[str, Any]:
         "run": run,
         "states": [(state, label, counts[state]) for state, label in labels if counts[state]],
         "kept": counts["kept"],
+        "held": Pdf.objects.filter(run.its_documents(), pdfs.HELD, sha256="").count(),
+        "pause": troubles.pause() if counts[Mail.State.WAITING] else None,
         "to_print": on_paper,
         "failed_pdfs": pdfs.failed().filter(document__run=run).count(),
     }

@@ -34,7 +34,9 @@ def _in_ksef(path: str = "") -> Exists:
 def failed(path: str = "") -> Q:
     """The document waits for its KSeF number or was rejected, or none of its mails has surely gone."""
     own = {"document": OuterRef(f"{path}document")}
-    held = EInvoice.objects.filter(state__in=[*EInvoice.UNFINISHED, EInvoice.State.VOID], **own)
+    # With the offline codes it goes to its buyer without a number, so its mail decides.
+    stopped = Q(state__in=EInvoice.UNFINISHED, offline_code="") | Q(state=EInvoice.State.VOID)
+    held = EInvoice.objects.filter(stopped, **own)
     fresh = Q(state__in=[State.WAITING, State.SENDING], error__isnull=True)
     fresh &= Q(document__issued_at__gt=timezone.now() - _ON_ITS_WAY)
     mails = Mail.objects.filter(**own)

@@ -30,8 +30,9 @@ ONLY_OUR_XML = text(
 
 
 def held() -> "QuerySet[EInvoice]":
-    """Nothing marks them: the wait ends with a number, with another choice, or with a PDF made on request."""
-    return EInvoice.objects.filter(Exists(Link.objects.filter(by_hand=Choice.HOLD)), UNSENT, document__pdf__sha256="")
+    """Nothing marks them: the wait ends with a number, the offline codes, another choice, or a PDF made on request."""
+    chosen = Exists(Link.objects.filter(by_hand=Choice.HOLD))
+    return EInvoice.objects.filter(chosen, UNSENT, offline_code="", document__pdf__sha256="")
 
 
 def holds(path: str = "") -> Q:
@@ -55,6 +56,9 @@ def items() -> Iterator[tuple[Text, str, int | None, bool]]:
     link = Link.current()
     if not link.on and not link.by_hand and Operator.objects.filter(made_up=False).exists():
         yield text("Choose how invoices to businesses get their KSeF numbers"), reverse("by_hand:settings"), None, True
-    if link.by_hand == Choice.HOLD:
+    if link.by_hand == Choice.HOLD and link.on:
+        what = text("Invoices held from before sending was on: send them to KSeF")
+        yield what, f"{reverse('ksef:einvoice_list')}?pdf=held", held().count(), True
+    elif link.by_hand == Choice.HOLD:
         what = text("Invoices held until their KSeF numbers are entered")
         yield what, f"{reverse('by_hand:unsent')}?show=held", held().count(), False

@@ -55,6 +55,10 @@ class ImportedNumber(models.Model):
     def __str__(self) -> str:
         return self.ksef_number
 
+    @property
+    def is_for_other_xml(self) -> bool:
+        return bool(self.sha256) and not self.einvoice.is_ours(self.sha256)
+
     @classmethod
     def receipted(cls) -> "models.QuerySet[ImportedNumber]":
         """The stored ones with a receipt, for as long as their invoices keep those numbers."""

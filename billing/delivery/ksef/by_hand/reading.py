@@ -136,7 +136,7 @@ def _row(claim: _Claim, einvoice: EInvoice, *, retyped: bool) -> ImportedNumber:
         # Taryfikator sent it, so it knows what KSeF got and fetches the receipt itself.
         return ImportedNumber(einvoice=einvoice, ksef_number=number, is_new=False)
     sha256 = confirmed.sha256 if confirmed else ""
-    if sha256 not in ("", einvoice.sha256) and not retyped and not _has_receipt(einvoice, sha256):
+    if sha256 and not einvoice.is_ours(sha256) and not retyped and not _has_receipt(einvoice, sha256):
         reason = text(
             "KSeF got other XML than the one stored here. Compare the two invoices. "
             "If it is the same one, typed into another program, import again and say so."
@@ -182,6 +182,6 @@ def _changes(rows: list[ImportedNumber], warnings: list[Text]) -> Plan:
     for batch in batched([row.einvoice.pk for row in rows if not row.is_new], 500):
         receipted.update(ImportedNumber.receipted().filter(einvoice__in=batch).values_list("einvoice", flat=True))
     changed = [row for row in rows if row.is_new or (row.sha256 and row.einvoice.pk not in receipted)]
-    if other := [row.einvoice.document.number for row in changed if row.sha256 not in ("", row.einvoice.sha256)]:
+    if other := [row.einvoice.document.number for row in changed if row.is_for_other_xml]:
         warnings = [text("KSeF got other XML than ours for: {numbers}", numbers=some(other)), *warnings]
     return Plan(changed, len(rows) - len(changed), warnings)

@@ -64,4 +64,4 @@ class ImportedTable(Table):
     def render_sha256(self, value: str, record: ImportedNumber) -> str:
         if not value:
             return "–"
-        return gettext("for our XML") if value == record.einvoice.sha256 else gettext("for other XML")
+        return gettext("for other XML") if record.is_for_other_xml else gettext("for our XML")

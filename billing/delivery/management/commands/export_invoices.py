@@ -7,6 +7,7 @@ from django.core.management.base import CommandParser
 from django.db.models import QuerySet
 
 from billing.delivery import pdfs
+from billing.delivery.ksef import recording
 from billing.invoices import exports
 from billing.invoices.models import Document
 from common import commands, files
@@ -51,13 +52,19 @@ class Command(commands.Command):
 
     def _einvoices(self, documents: "QuerySet[Document]", folder: Path) -> None:
         taken: set[str] = set()
+        faults: list[Text] = []
         for document in documents.filter(einvoice__isnull=False).select_related("einvoice").iterator(200):
             stem = Path(pdfs.file_name(document)).stem
             if stem.lower() in taken:
                 stem += f"_{document.pk}"
-            files.write(folder / f"{stem}.xml", document.einvoice.xml)
-            taken.add(stem.lower())
+            try:
+                files.write(folder / f"{stem}.xml", recording.to_send(document.einvoice, document.number))
+                taken.add(stem.lower())
+            except Refusal as refusal:
+                faults += refusal.reasons
         self.tell(text("E-invoices written to {folder}: {count}.", folder=str(folder), count=len(taken)))
+        if faults:
+            raise Refusal(*faults)
 
     def _pdfs(self, documents: "QuerySet[Document]", folder: Path) -> None:
         taken: set[str] = set()
