@@ -28,13 +28,6 @@ def choose(environment: str) -> None:
     work.check_allowed(environment, numbering.lock())
     link, _ = Link.objects.select_for_update().get_or_create(pk=1)
     if environment != link.environment:
-        if not link.on and (count := holding.held().count()):
-            question = text(
-                "Held invoices, which this does not send: {count}. "
-                "Enter the numbers of those that you have sent by hand, and send the rest from the KSeF list.",
-                count=count,
-            )
-            doubts.ask(question)
         unfinished = EInvoice.objects.filter(environment=link.environment, state__in=EInvoice.UNFINISHED)
         if link.environment == Environment.PRODUCTION:
             if unfinished.filter(state=State.SENT).exists():

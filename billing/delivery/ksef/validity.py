@@ -11,7 +11,6 @@ from django.utils import timezone
 from billing.delivery.ksef.answers import Trouble
 from billing.delivery.ksef.credentials import Credentials
 from billing.delivery.ksef.models import Link
-from common import doubts
 from common.text import Refusal, text
 
 if TYPE_CHECKING:
@@ -47,13 +46,10 @@ def check_login(found: Credentials) -> None:
 
 
 def check_new_token(found: Credentials) -> None:
-    """Refuses a token whose end KSeF has told and has passed, and asks if that end is only an estimate."""
+    """Refuses a token whose last day KSeF has told, once that has passed. An estimate refuses nothing."""
     day, certain = last_day(found, Link.current())
-    if day is None or day >= timezone.localdate():
-        return
-    if certain:
+    if certain and day and day < timezone.localdate():
         raise Refusal(text("The token expired on {day}. Get a new one from KSeF.", day=day))
-    doubts.ask(text("This token probably expired on {day}. If you store it, test the connection.", day=day))
 
 
 def check_offline(found: Credentials) -> None:

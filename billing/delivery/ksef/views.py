@@ -22,7 +22,7 @@ from billing.delivery.ksef.forms import NumberForm, SettingsForm
 from billing.delivery.ksef.models import EInvoice, Environment, Link
 from billing.delivery.ksef.tables import EInvoiceFilter, EInvoiceTable
 from billing.invoices.models import Run
-from common.text import Refusal
+from common.text import Refusal, text
 from common.views import FormPage, ListPage, attempt, tell_refusal
 
 _QUEUED = _("Put in line for KSeF.")
@@ -62,6 +62,14 @@ class SettingsPage(FormPage):
         elif environment != Environment.OFF:
             # Without any, every invoice would wait for ever.
             credentials.load(environment)
+        # Not a question, after which the secrets would have to be entered again.
+        if environment != Environment.OFF and (count := holding.held().count()):
+            warning = text(
+                "Held invoices, which this does not send: {count}. "
+                "Enter the numbers of those that you have sent by hand, and send the rest from the KSeF list.",
+                count=count,
+            )
+            messages.warning(self.request, str(warning))
         return reverse("ksef:settings")
 
 

@@ -24,7 +24,9 @@ def numbered_copy(document: Document) -> bytes:
 def html(document: Document, *, copy: bool = False) -> str:
     seller = document.parties["seller"]
     transfer_title = bank.transfer_title([document])
-    transfer = bank.transfer_code(seller, document.to_pay, transfer_title)
+    lacks_ksef_number = bank.lacks_ksef_number(document)
+    # The code would fill in a title without the number that the payer must quote.
+    transfer = None if lacks_ksef_number else bank.transfer_code(seller, document.to_pay, transfer_title)
     with translation.override("pl"):
         points = [_point(part, document) for part in document.parts.all()]
         context = {
@@ -42,7 +44,7 @@ def html(document: Document, *, copy: bool = False) -> str:
             "whole_order": _whole_order(document),
             "account": bank.grouped_account(seller["account"]),
             "transfer_title": transfer_title,
-            "lacks_ksef_number": bank.lacks_ksef_number(document),
+            "lacks_ksef_number": lacks_ksef_number,
             "copy": copy,
             "in_words": in_words(abs(document.to_pay)),
             "ksef": ksef.mark(document),

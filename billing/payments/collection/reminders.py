@@ -165,8 +165,15 @@ def wording(reminder: Due, operator: Operator, day: date) -> tuple[str, list[let
             letters.table(head, rows, ["Razem", "", "", "", number(reminder.amount)]),
             letters.facts(payment),
             *([] if title else statement.transfer_titles(item.entry for item in reminder.items)),
+            *_numbers_to_add(reminder),
             letters.paragraph(f"{warning} {closing}".strip()),
         ]
+
+
+def _numbers_to_add(reminder: Due) -> Iterator[letters.Block]:
+    owed = (item.entry.document for item in reminder.items)
+    if lacking := [each.number for each in owed if each and bank.lacks_ksef_number(each)]:
+        yield letters.paragraph(f"W tytule prosimy podać też numer KSeF każdej z tych faktur: {', '.join(lacking)}.")
 
 
 def _title(reminder: Due) -> str:

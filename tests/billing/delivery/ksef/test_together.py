@@ -13,7 +13,8 @@ from billing.api import tokens
 from billing.delivery import ordering, pdfs, progress
 from billing.delivery.ksef import credentials, deciding, technical, work
 from billing.delivery.ksef.by_hand import holding, importing, reading
-from billing.delivery.ksef.models import EInvoice, Link
+from billing.delivery.ksef.by_hand.models import NumberImport
+from billing.delivery.ksef.models import EInvoice
 from billing.delivery.models import MailServer
 from billing.invoices import correcting
 from billing.invoices.models import Operator
@@ -72,9 +73,7 @@ def test_switching_sending_on_names_the_held_and_the_dashboard_leads_to_sending_
     assert "It is held" in str(ordering.how_it_goes(document))
     assert "PDFs that wait for a KSeF number: 1" in words(clerk.get(document.run.get_absolute_url()))
     chosen = {"environment": "test", "token": ksef.token}
-    assert "which this does not send: 1" in questions(clerk.post(SETTINGS, chosen))
-    assert not Link.current().on
-    confirmed(clerk, SETTINGS, chosen)
+    assert "which this does not send: 1" in words(clerk.post(SETTINGS, chosen, follow=True))
     ((_, url, count, _),) = holding.items()
     send = f"{reverse('ksef:send_listed')}?pdf=held"
     assert count == 1 and send in clerk.get(url).text
@@ -109,7 +108,7 @@ def test_a_receipt_for_the_technical_correction_is_for_our_xml(installed, tmp_pa
     assert not plan.warnings and EInvoice.objects.get().ksef_number == number(day=TODAY)
 
 
-def test_an_expired_token_is_refused_and_a_probably_expired_one_is_asked_about(on, ksef, clerk, django_user_model):
+def test_a_token_is_refused_only_if_it_is_known_to_have_expired(on, ksef, clerk, django_user_model):
     ksef.token_ends = moment("2026-12-23T12:00")
     deciding.test_connection()
     user = django_user_model.objects.get()
@@ -120,8 +119,8 @@ def test_an_expired_token_is_refused_and_a_probably_expired_one_is_asked_about(o
     with at("2027-12-01T10:00"):
         clerk.force_login(user)
         old = {"environment": "test", "token": "20260301-EC-0000000004-0000000005-06|nip-9999999999|abc"}
-        assert "probably expired on 2027-11-30" in questions(clerk.post(SETTINGS, old))
-    assert credentials.load("test").token == ksef.token
+        assert "which is probably 2027-11-30" in words(clerk.post(SETTINGS, old, follow=True))
+    assert credentials.load("test").token == old["token"]
 
 
 def test_a_runs_page_says_why_its_mail_stands_still(installed, clerk):
@@ -140,3 +139,15 @@ def test_a_foreign_business_is_not_called_a_consumer(installed, clerk):
     (einvoice,) = issued({"country": "DE", "foreign_tax_id": "DE136695976"})
     shown = words(clerk.get(einvoice.document.get_absolute_url()))
     assert "Due in KSeF by" in shown and "need not go to KSeF" not in shown
+
+
+def test_undoing_an_import_after_the_mail_has_gone_warns_and_mails_nothing_again(installed, clerk, tmp_path):
+    hold()
+    (einvoice,) = issued()
+    path = tmp_path / "numery.csv"
+    path.write_text(f"numer faktury;numer KSeF\n{einvoice};{number(day=TODAY)}\n")
+    command("import_ksef_numbers", path), drain()
+    url = reverse("by_hand:undo", args=[NumberImport.objects.get().pk])
+    assert "Tell the buyers" in questions(clerk.post(url))
+    confirmed(clerk, url), drain()
+    assert (EInvoice.objects.get().state, len(mail.outbox), holding.held().count()) == ("outside", 1, 0)

@@ -74,6 +74,16 @@ def test_a_firm_that_pays_in_2027_is_asked_for_a_number_that_we_do_not_know(inst
     assert ASKED not in paper.html(document)
 
 
+def test_without_the_number_that_is_asked_for_there_is_no_transfer_code_and_a_reminder_asks_too(installed):
+    document, day = firms_invoice(1, "2026-12-18"), date(2027, 2, 1)
+    assert "Zeskanuj" not in paper.html(document)
+    drain()
+    (due,) = reminders.due([document.payer], day)
+    assert f"{ASKED} każdej z tych faktur: {document.number}" in str(
+        reminders.wording(due, Operator.objects.get(), day)
+    )
+
+
 @pytest.mark.parametrize(("title", "coded"), [("X" * 32, True), ("X" * 33, False), (number(), False)])
 def test_a_title_is_never_cut_to_fit_the_transfer_code(title, coded):
     assert bool(bank.transfer_code(EXAMPLE_OPERATOR, Decimal(1), title)) == coded
