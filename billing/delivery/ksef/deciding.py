@@ -24,7 +24,7 @@ _FIRST_FILE = {"technical_xml": None, "technical_sha256": "", "sent_offline": Fa
 
 @transaction.atomic
 def choose(environment: str) -> None:
-    """Whatever was bound for the environment that is left stays outside KSeF, and is delivered without a number."""
+    """Whatever was bound for the environment that is left stays outside KSeF, like what is issued with it off."""
     work.check_allowed(environment, numbering.lock())
     link, _ = Link.objects.select_for_update().get_or_create(pk=1)
     if environment != link.environment:

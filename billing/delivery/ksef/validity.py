@@ -45,6 +45,13 @@ def check_login(found: Credentials) -> None:
         raise Refusal(text("This certificate is for offline invoices, and cannot log in. Use one for authentication."))
 
 
+def check_new_token(found: Credentials) -> None:
+    """Refuses a token whose last day KSeF has told, once that has passed. An estimate refuses nothing."""
+    day, certain = last_day(found, Link.current())
+    if certain and day and day < timezone.localdate():
+        raise Refusal(text("The token expired on {day}. Get a new one from KSeF.", day=day))
+
+
 def check_offline(found: Credentials) -> None:
     from cryptography.hazmat.primitives.asymmetric import ec, rsa
 

@@ -17,11 +17,12 @@ from django.views.decorators.http import require_POST
 
 from billing.delivery import pdfs
 from billing.delivery.ksef import advice, archive, credentials, deciding, notices, recording
+from billing.delivery.ksef.by_hand import holding
 from billing.delivery.ksef.forms import NumberForm, SettingsForm
 from billing.delivery.ksef.models import EInvoice, Environment, Link
 from billing.delivery.ksef.tables import EInvoiceFilter, EInvoiceTable
 from billing.invoices.models import Run
-from common.text import Refusal
+from common.text import Refusal, text
 from common.views import FormPage, ListPage, attempt, tell_refusal
 
 _QUEUED = _("Put in line for KSeF.")
@@ -61,6 +62,14 @@ class SettingsPage(FormPage):
         elif environment != Environment.OFF:
             # Without any, every invoice would wait for ever.
             credentials.load(environment)
+        # Not a question, after which the secrets would have to be entered again.
+        if environment != Environment.OFF and (count := holding.held().count()):
+            warning = text(
+                "Held invoices, which this does not send: {count}. "
+                "Enter the numbers of those that you have sent by hand, and send the rest from the KSeF list.",
+                count=count,
+            )
+            messages.warning(self.request, str(warning))
         return reverse("ksef:settings")
 
 
@@ -95,7 +104,7 @@ class EInvoiceList(ListPage):
 
 
 def _unsent(listed: "QuerySet[EInvoice]", link: Link) -> "QuerySet[EInvoice]":
-    return listed.filter(deciding.sendable(link.environment), advice.BUSINESS)
+    return listed.filter(deciding.sendable(link.environment), advice.BUSINESS | holding.UNSENT)
 
 
 @require_POST
