@@ -21,6 +21,8 @@ class Mender:
         sound, unfinished = _patterns(self.separator)
         body, continues = line.rstrip("\r\n"), self._inside
         whole = f'"{body}' if continues else body
+        if not continues and (parted := self._all_quoted(body)):
+            return self._written(parted)
         if sound.fullmatch(whole):
             self._inside = False
             return line
@@ -30,7 +32,19 @@ class Mender:
         cells = self._cells(body)
         if len(cells) < 2 or not self._fits(cells, body):
             return line
+        return self._written(cells)
+
+    def _written(self, cells: list[str]) -> str:
         return self.separator.join('"{}"'.format(cell.replace('"', '""')) for cell in cells) + "\n"
+
+    def _all_quoted(self, body: str) -> list[str]:
+        """The cells of a line that quotes them all, if a bare mark before a separator seems to end one of them."""
+        if self.width < 3 or body.count('"') == 2 * self.width or not body[0] == body[-1] == '"':
+            return []
+        cells = body[1:-1].split(f'"{self.separator}"')
+        if len(cells) != self.width or any(f'{self.separator}"' in cell for cell in cells):
+            return []
+        return cells if any(f'"{self.separator}' in cell.replace('""', "") for cell in cells) else []
 
     def _fits(self, cells: list[str], body: str) -> bool:
         all_quoted = body.count(f'"{self.separator}"') == len(cells) - 1

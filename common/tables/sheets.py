@@ -101,7 +101,9 @@ def split(source: Iterator[str], separator: str, first: int = 1) -> Rows:
 def _swallows_rows(row: list[str], separator: str) -> bool:
     """A cell may have several lines, but one that looks like a whole row follows a stray quotation mark."""
     inner = (line for cell in row for line in cell.split("\n")[1:])
-    return any(line.count(separator) >= max(len(row) // 2, 2) for line in inner)
+    # Stray marks in one column of two rows enclose the end of the first row and the beginning of the second.
+    joins_two = len(row) > 3 and any("\n" in cell and cell.count(separator) == len(row) - 1 for cell in row)
+    return joins_two or any(line.count(separator) >= max(len(row) // 2, 2) for line in inner)
 
 
 def is_workbook(path: Path) -> bool:

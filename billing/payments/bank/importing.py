@@ -53,7 +53,15 @@ def import_file(path: Path, name: str = "", user: str = "") -> Result:
 def read(path: Path, *, ask_ksef: bool = True) -> Incoming:
     """Inside a transaction, `ask_ksef` must be off."""
     noted = Result()
-    pages = _in_zloty(readers.read(path), noted)
+    every = readers.read(path)
+    if names := [name for page in every for name in page.passed_over]:
+        warning = text(
+            "PDFs, signatures and empty files in the ZIP are left out: {count}, such as {names}.",
+            count=len(names),
+            names=joined(names[:5]),
+        )
+        noted.warnings.append(warning)
+    pages = _in_zloty(every, noted)
     for page in pages:
         try:
             page.check_balances()

@@ -35,7 +35,8 @@ def on_disk(held: HeldFile) -> Iterator[Path]:
 
 def propose(path: Path) -> Layout:
     """Not stored. In a ZIP it is for the first table that no mapping reads."""
-    with readers.unpacked(path) as files:
+    with readers.unpacked(path) as packed:
+        files = readers.statements_among(packed)
         file = next((each for each in files if len(files) > 1 and _is_unmapped(each.path)), files[0])
         shape = shapes.find(decoding.readings_of(file.path))
     if shape is None or not shape.rows:

@@ -62,7 +62,13 @@ COLUMNS = [
         "A0000001",
         limits.of(Meter, "serial"),
     ),
-    Column("date", "Data odczytu|Data|Dzień|reading date", cells.stamped_day, True, "2026-05-31"),
+    Column(
+        "date",
+        "Data odczytu|Data|Dzień|Data i godzina odczytu|Data i czas odczytu|Data i godzina|Data i czas|reading date",
+        cells.stamped_day,
+        True,
+        "2026-05-31",
+    ),
     Column("register", "Rejestr|Liczydło|Wielkość|Rodzaj energii", _register, True, "energia czynna pobrana"),
     Column("zone", "Strefa|Strefa czasowa", str, False, "całodobowa", limits.of(Reading, "zone")),
     Column(

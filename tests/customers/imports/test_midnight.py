@@ -94,3 +94,14 @@ def test_the_preview_stores_nothing_until_midnight_is_settled(clerk):
     assert "close the day before: 1" in press(clerk, "read_again", kind="readings", midnight="day-before")
     press(clerk, "store", checked="on")
     assert days() == [MAY_31]
+
+
+@pytest.mark.parametrize("title", ["Data i godzina odczytu", "Data i czas"])
+def test_a_date_may_be_headed_as_a_date_with_its_time(imports, title):
+    data = f"PPE;Licznik;{title};Rejestr;Stan\n{helpers.ppe(1)};M1;2026-06-01 00:00:00.000;1.8.0;10 290,0"
+    assert "stamped at midnight: 1" in imported(imports, data.encode())
+
+
+def test_local_midnight_written_in_utc_closes_the_day_before(imports):
+    imported(imports, as_csv(row("2026-05-31T22:00:00Z")), "--midnight", "day-before")
+    assert days() == [MAY_31]

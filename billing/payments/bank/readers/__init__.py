@@ -17,12 +17,16 @@ MOST_BYTES = 50 * 10**6
 # Each takes far more memory than its bytes in the file.
 MOST_LINES_OR_TAGS = 4 * 10**6
 _TOO_LARGE = text("A statement may have up to {most} MB. Export fewer days.", most=MOST_BYTES // 10**6)
+_SIGNATURES = (".xades", ".sig", ".p7s")
 _ARCHIVES = (b"PK\x03\x04", b"PK\x05\x06", b"7z\xbc\xaf", b"Rar!", b"\x1f\x8b")
 
 
 def read(path: Path) -> list[Page]:
     with unpacked(path) as files:
-        pages = [page for file in files for page in _named(file)]
+        wanted = statements_among(files)
+        pages = [page for file in wanted for page in _named(file)]
+    for page in pages[:1]:
+        page.passed_over = [printable(file.name[-200:]) for file in files if file not in wanted]
     # An archive lists its files in any order, and a reversal or a gap is judged by what came before.
     return sorted(pages, key=_place_in_time) if len(files) > 1 else pages
 
@@ -42,6 +46,16 @@ def unpacked(path: Path) -> Iterator[list[File]]:
         if sum(file.path.stat().st_size for file in files) > MOST_BYTES:
             raise Refusal(_TOO_LARGE)
         yield sorted(files, key=lambda file: file.name)
+
+
+def statements_among(files: list[File]) -> list[File]:
+    """Banks pack printouts, signatures, and empty files for days without transfers, beside the statements."""
+
+    def is_extra(file: File) -> bool:
+        with file.path.open("rb") as opened:
+            return opened.read(4) in (b"", b"%PDF") or file.name.lower().endswith(_SIGNATURES)
+
+    return [file for file in files if not is_extra(file)] or files
 
 
 def _named(file: File) -> list[Page]:

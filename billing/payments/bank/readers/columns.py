@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, permutations
+from decimal import Decimal
+from itertools import combinations, pairwise, permutations
 
 from billing.payments.bank.readers import labels, shapes
 from billing.payments.bank.readers.lines import account_number, is_account, money
@@ -12,7 +13,15 @@ from common.tables import cells
 
 Rows = Sequence[Sequence[str]]
 
-SIDES = cells.one_of({"C": "CR|CRDT|credit|MA|uznanie|wpływ|wpłata", "D": "DR|DBIT|debit|WN|obciążenie|wydatek"})
+SIDES = cells.one_of(
+    {
+        "C": "CR|CT|CRDT|credit|kredyt|MA|uznanie|uznania|wpływ|wpływy|wpłata|przychód|przychodzący|przychodząca",
+        "D": "DR|DT|DBIT|debit|debet|WN|winien|obciążenie|obciążenia|wydatek|wydatki|wypłata|rozchód|wychodzący"
+        "|wychodząca|opłata|prowizja",
+    }
+)
+_SIGNS = {"+": "C", "-": "D"}
+_WAY = re.compile("(?:przy|wy)chodzac[ay]")
 TOLD = ("title", "name", "other_account", "collection")
 _AN_ACCOUNT = "(?:numer|nr)?(?:rachun(?:ek|ku)|kont[oa]|account|iban)"
 _OWN = f"numerrachunkukarty|{_AN_ACCOUNT}(?:wlasn|klienta|posiadacza|firm)|mojrachunek|nazwa(?:rachunku|konta)|produkt$"
@@ -20,15 +29,17 @@ _OWN = f"numerrachunkukarty|{_AN_ACCOUNT}(?:wlasn|klienta|posiadacza|firm)|mojra
 _HEADERS = {
     "day": "dataksieg datazaksieg dataoperacji datatransakcji datarozliczenia bookingdate completeddate data date",
     "balance": "saldo balance",
-    "debit": "obciazeni kwotaobciaz kwotawn wydatki debit(?!credit)",
-    "amount": "kwota.*waluc?t?(?:ie|a)rachunku kwota(?!blokady|vat) uznani wplywy amount credit(?!debit)",
+    "debit": "(?:kwota)?(?:obciaz|debet|wyplat|rozchod) kwotawn wn$ winien$ wydatki debit(?!credit)",
+    "amount": "kwota.*waluc?t?(?:ie|a)rachunku kwota(?!blokady|vat) uznani wplywy amount credit(?!debit) "
+    "kredyt wplat przychod ma$",
     "currency": "walutarachunku waluta currency",
     "side": "strona",
     "collection": f"{_AN_ACCOUNT}(?:wirtualn|indywidualn) idiph swrk",
     "account": _OWN,
     "other_account": f"{_AN_ACCOUNT}(?:kontrahenta|strony|przeciwst) {_AN_ACCOUNT}(?:nadawcy|zrodlow|zleceniodawcy) "
     "nakonto zkonta zrachunku (?:numer|nr)(?:konta|rachunku) account",
-    "name": "nadawca nazwanadawcy danenadawcy danekontrahenta kontrahent odbiorca zleceniodawca nazwa(?!banku) name",
+    "name": "nadawca nazwanadawcy danenadawcy danekontrahenta kontrahent odbiorca zleceniodawca nazwa(?!banku) name "
+    "strona",
     "title": "tytul title szczegolytransakcji opis description szczegoly daneoperacji tresc",
 }
 _SENDER = re.compile("nadawc|zleceniodawc|platnik|zrodlow|obciazan|zrachunku|zkonta|sender|payer|debtor")
@@ -52,14 +63,29 @@ class Plan:
     sender_only: bool
 
 
+def side(cell: str) -> str:
+    """C for a credit and D for a debit, from a word, a sign, or the kind of transfer."""
+    way = _WAY.search(key(cell))
+    return _SIGNS.get(cell) or SIDES(way[0] if way else cell)
+
+
 def guess(header: Sequence[str], rows: Rows, own: str) -> dict[str, int]:
     if not any(header):
         return _by_values(rows, own)
     keys, kinds = [key(title) for title in header], shapes.kinds_of(rows)
     columns: dict[str, int] = {}
+
+    def can_be(role: str, at: int) -> bool:
+        """“Obciążenie/Uznanie” may head the sides, and “Strona transakcji” the counterparties."""
+        if at in columns.values():
+            return False
+        if role == "side" and keys[at].startswith(("stronatransakcji", "stronaoperacji")):
+            return any(shapes.reads(side, row[at]) or len(row[at]) == 1 for row in rows)
+        return role not in ("debit", "amount") or not _is_sides(rows, at)
+
     for role, starts in _HEADERS.items():
         fitting = (at for start in starts.split() for at, title in enumerate(keys) if re.match(start, title))
-        if (place := next((at for at in fitting if at not in columns.values()), None)) is not None:
+        if (place := next((at for at in fitting if can_be(role, at)), None)) is not None:
             columns[role] = place
     # Beside the counterparty's account, or with a name in it, a bare “Konto” is the operator's.
     for at, title in enumerate(keys):
@@ -80,6 +106,8 @@ def _by_values(rows: Rows, own: str) -> dict[str, int]:
     columns = dict(zip(("day",), of(shapes.DAY), strict=False)) | dict(zip(("amount",), sums, strict=False))
     if running := next((pair for pair in permutations(sums[:6], 2) if _runs(rows, *pair)), None):
         columns["amount"], columns["balance"] = running
+    else:
+        columns |= _in_two_columns(rows, sums[:6])
     columns |= dict(zip(("currency",), of(shapes.CURRENCY), strict=False))
     for at in of(shapes.ACCOUNT):
         columns.setdefault("account" if _all_own(rows, at, own) else "other_account", at)
@@ -97,8 +125,31 @@ def _runs(rows: Rows, amount: int, balance: int) -> bool:
     """Whether one column is the balance after the other, the newest first or last."""
     if len(rows) < 2 or not all(shapes.reads(money, row[at]) for row in rows for at in (amount, balance)):
         return False
-    figures = [(money(row[amount]), money(row[balance])) for row in rows]
+    return _add_up([(money(row[amount]), money(row[balance])) for row in rows])
+
+
+def _add_up(figures: list[tuple[Decimal, Decimal]]) -> bool:
     return any(all(a[1] + b[0] == b[1] for a, b in pairwise(order)) for order in (figures, figures[::-1]))
+
+
+def _in_two_columns(rows: Rows, sums: list[int]) -> dict[str, int]:
+    """Debits and credits apart. The balance or a minus tells which is which, and otherwise the debits come first."""
+    figures = {
+        at: [money(row[at] or "0") for row in rows]
+        for at in sums
+        if all(shapes.reads(money, row[at] or "0") for row in rows)
+    }
+    for pair in combinations(figures, 2):
+        if any(bool(a) == bool(b) for a, b in zip(*map(figures.__getitem__, pair), strict=True)):
+            continue
+        for debit, credit in (pair, pair[::-1]):
+            moved = [a - abs(b) for a, b in zip(figures[credit], figures[debit], strict=True)]
+            for balance in (at for at in figures if at not in pair):
+                if _add_up(list(zip(moved, figures[balance], strict=True))):
+                    return {"debit": debit, "amount": credit, "balance": balance}
+        debit, credit = pair[::-1] if min(figures[pair[1]]) < 0 else pair
+        return {"debit": debit, "amount": credit}
+    return {}
 
 
 def plan(header: Sequence[str], rows: Rows, chosen: dict[str, int], own: str) -> Plan:
@@ -134,8 +185,12 @@ def _is_ours(title: str, rows: Rows, at: int, own: str) -> bool:
 
 
 def _is_sides(rows: Rows, at: int) -> bool:
+    """Among credits and debits, a word that is neither gets its row refused, and is not taken for money received."""
     written = {row[at] for row in rows}
-    return all(shapes.reads(SIDES, each) for each in written) and "D" in map(SIDES, written)
+    # Without a plus, a dash stands for an empty cell.
+    known = {each for each in written if shapes.reads(side, each) and (each != "-" or "+" in written)}
+    sides = set(map(side, known))
+    return "D" in sides and (known == written or "C" in sides)
 
 
 def _party(title: str) -> int | None:

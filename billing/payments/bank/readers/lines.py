@@ -59,6 +59,8 @@ class Page:
     lines: list[Line] = field(default_factory=list)
     # The file's name inside an archive.
     member: str = field(default="", repr=False)
+    # The files beside it in the archive that cannot be statements.
+    passed_over: list[str] = field(default_factory=list, repr=False)
     # How many card holds and pending entries were passed over.
     unbooked: int = field(default=0, repr=False)
     # The accounts that a table has on the operator's side of its transfers.

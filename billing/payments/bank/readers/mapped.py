@@ -33,6 +33,8 @@ class _Read:
     unbooked: int = 0
     # The accounts on the operator's side of the transfers.
     ours: set[str] = field(default_factory=set)
+    # The currency of each account that is not kept in złoty.
+    foreign: dict[str, str] = field(default_factory=dict)
 
 
 def signature(header: Sequence[str]) -> str:
@@ -132,7 +134,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("other_account", "collection", "our account"), _account),
     "account": _own_account,
     "currency": zloty,
-    "side": columns.SIDES,
+    "side": columns.side,
 }
 
 
@@ -140,17 +142,19 @@ def _pages(table: Table, layout: Layout, numbers: dict[str, str]) -> list[Page]:
     """A page for each of the operator's accounts."""
     read = _read(table, layout.columns, whole=True)
     found: dict[str, list[tuple[Line, Decimal | None]]] = {}
-    for account, line, balance in read.rows:
+
+    def named(account: str) -> str:
         known = numbers.get(key(account)) or account_number(account)
-        found.setdefault(known or (key(account).upper()[:40] if key(account).strip("0") else ""), []).append(
-            (line, balance)
-        )
+        return known or (key(account).upper()[:40] if key(account).strip("0") else "")
+
+    for account, line, balance in read.rows:
+        found.setdefault(named(account), []).append((line, balance))
     pages = [running(Format.TABLE, account, lines) for account, lines in found.items()] or [Page(Format.TABLE)]
     pages[0].unbooked = read.unbooked
     for page in pages:
         page.ours = read.ours
         page.reading += sha256(repr((layout.signature, sorted(layout.columns.items()))).encode()).hexdigest()[:12]
-    return pages
+    return pages + [Page(Format.TABLE, named(account), currency=code) for account, code in read.foreign.items()]
 
 
 def rows_of(table: Table, places: dict[str, int], *, whole: bool = True) -> list[tuple[str, Line, Decimal | None]]:
@@ -171,6 +175,8 @@ def _read(table: Table, places: dict[str, int], *, whole: bool) -> _Read:
             found.unbooked += 1
         elif dated or has_amount:
             rows.append((number, row))
+    if foreign := _foreign_accounts([row for _, row in rows], places):
+        found.foreign, rows = foreign, [(number, row) for number, row in rows if row[places["account"]] not in foreign]
     plan = columns.plan(table.header, [row for _, row in rows], places, own)
     table.titles = {role: table.header[place] or str(place + 1) for role, place in plan.places.items()}
     for number, row in rows:
@@ -186,6 +192,20 @@ def _read(table: Table, places: dict[str, int], *, whole: bool) -> _Read:
     if not found.rows and not found.unbooked:
         raise Refusal(text("The table has a header and no rows."))
     return found
+
+
+def _foreign_accounts(rows: list[list[str]], places: dict[str, int]) -> dict[str, str]:
+    """Those with every row in one other currency, in a table that has an account in złoty too."""
+    currencies: dict[str, set[str]] = {}
+    for row in rows if "account" in places else ():
+        code = row[places["currency"]] if "currency" in places else row[places["amount"]][-3:]
+        currencies.setdefault(row[places["account"]], set()).add(code)
+    foreign = {
+        account: code
+        for account, (code, *others) in currencies.items()
+        if account and not others and re.fullmatch("[A-Z]{3}", code) and not shapes.reads(zloty, code)
+    }
+    return foreign if len(foreign) < len(currencies) else {}
 
 
 def _within_header(table: Table) -> Iterator[tuple[int, list[str]]]:
