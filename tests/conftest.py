@@ -28,7 +28,7 @@ def _one_day(request):
     if request.node.get_closest_marker("slow"):
         yield
     else:
-        with time_machine.travel(datetime(2026, 12, 22, 11, tzinfo=UTC)):
+        with time_machine.travel(datetime(2026, 12, 22, 11, tzinfo=UTC).timestamp()):
             yield
 
 

@@ -60,8 +60,8 @@ class MeterEdit(EditPage):
         return form.instance
 
 
-class Exchange(DayPage):
-    title, template_name, done = _("Meter exchange"), "metering/exchange.html", _("The exchange is recorded.")
+class _MeterDayPage(DayPage):
+    """Something that happens to a meter on a day."""
 
     @cached_property
     def old(self) -> Meter:
@@ -70,6 +70,10 @@ class Exchange(DayPage):
     @cached_property
     def day(self) -> date:
         return asked_day(self.request, timezone.localdate())
+
+
+class Exchange(_MeterDayPage):
+    title, template_name, done = _("Meter exchange"), "metering/exchange.html", _("The exchange is recorded.")
 
     def get_form(self, form_class: Any = None) -> forms.ExchangeForm:
         old = self.old
@@ -93,20 +97,12 @@ def undo_exchange(request: HttpRequest, pk: int, new: int) -> HttpResponse:
     return redirect(old)
 
 
-class MultiplierNew(DayPage):
+class MultiplierNew(_MeterDayPage):
     title, template_name = _("Change of multiplier"), "metering/exchange.html"
     intro = _(
         "For transformers that were exchanged while the meter stayed. The new multiplier holds from the next day, "
         "and earlier invoices do not change."
     )
-
-    @cached_property
-    def old(self) -> Meter:
-        return get_object_or_404(Meter.objects.select_related("point"), pk=self.kwargs["pk"])
-
-    @cached_property
-    def day(self) -> date:
-        return asked_day(self.request, timezone.localdate())
 
     def get_form(self, form_class: Any = None) -> forms.MultiplierForm:
         return forms.MultiplierForm(dials=rounds.of_meter(self.old, self.day), **self.get_form_kwargs())
