@@ -6,6 +6,7 @@ import time_machine
 from django.utils import translation
 
 from billing.invoices import guards
+from billing.invoices.models import RecentChange
 from config import installing
 from tariffs import store
 
@@ -49,17 +50,24 @@ def pytest_runtest_teardown(item):
         guards.remove()
 
 
+def _as_after_a_commit():
+    """On PostgreSQL a change leaves a row until its commit, which most tests never reach."""
+    RecentChange.objects.all().delete()
+
+
 @pytest.fixture
 def installed(db):
     """An example operator, the national figures and the EL-WO tariff. `install_tariffs` adds the others."""
     store.import_file((store.SHIPPED / "tariffs/elwo-2026.toml").read_bytes())
     store.install_figures()
     installing.add_example_operator()
+    _as_after_a_commit()
 
 
 @pytest.fixture
 def install_tariffs(installed):
     store.install_shipped()
+    _as_after_a_commit()
 
 
 @pytest.fixture

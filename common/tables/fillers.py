@@ -22,7 +22,8 @@ _BESIDE_UNITS = re.compile(
     r"[(\[]?(?:[-–—]*|jednostk[ai]|j\.? ?m\.?|units?|dni|szt\.?|min|h|mies\.?|tekst|data|tak/nie"
     r"|(?:(?:rrrr|yyyy|rr|mm|dd|hh|gg|ss)[-./: ]?)+)[)\]:]?"
 )
-_FIGURE = re.compile(rf"[-+\N{{MINUS SIGN}}]?\d[\d ']{{0,24}}(?:[.,]\d{{3}})*(?:[.,]\d+)? ?(?:{_MEASURE})?|[-–—x]+")
+# A delivery point's code has more digits than any total.
+_FIGURE = re.compile(rf"[-+\N{{MINUS SIGN}}]?\d[\d ']{{0,14}}(?:[.,]\d{{3}})*(?:[.,]\d+)? ?(?:{_MEASURE})?|[-–—x]+")
 _LONGEST = 60
 
 MAYBE_TOTALS = text("It looks like a row of totals. If it is one, delete it.")

@@ -57,6 +57,7 @@ def test_the_month_to_bill_is_the_last_full_one_that_has_rates(installed, today,
     assert (str(chosen.month.start), [each.month for each in chosen.invoiced]) == (month, invoiced)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("today", ["2025-01-01", "2026-11-15", "2031-07-07"])
 def test_on_any_day_only_the_planted_problems_are_found(installed, build_on, today):
     month = build_on(today)
@@ -69,6 +70,7 @@ def test_on_any_day_only_the_planted_problems_are_found(installed, build_on, tod
     assert len(drafts) == 60
 
 
+@pytest.mark.slow
 def test_the_demonstration_is_valid_adds_up_is_plainly_made_up_and_is_built_once(installed, build_on):
     build_on("2026-07-10")
     assert Operator.objects.get().made_up
@@ -87,6 +89,7 @@ def test_the_demonstration_is_valid_adds_up_is_plainly_made_up_and_is_built_once
     assert Document.objects.count() == count
 
 
+@pytest.mark.slow
 def test_an_interrupted_build_stores_nothing_and_the_next_is_the_same(installed, monkeypatch, build_on):
     def readings():
         return list(Reading.objects.order_by("pk").values_list("meter__serial", "day", "value"))

@@ -49,6 +49,7 @@ def test_every_page_needs_a_signed_in_user(client, db):
             assert re.match(r"(/admin)?/login/|/admin/$", response.url), route
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["pl", "en"])
 def test_every_linked_page_opens_and_keeps_typed_text_as_text(clerk, installed, language):
     made, _ = metered(1), contract(2)
